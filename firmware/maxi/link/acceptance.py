@@ -1,0 +1,42 @@
+"""The acceptance filter (§2.4): which of up to 16 header patterns a telegram matches.
+
+For each header byte there is a table that gives, by the byte's value, the set of patterns that
+allow it. The receiver ANDs those sets as the bytes arrive, so the cost does not grow with the
+number of patterns, and most telegrams are turned away at their first or second byte.
+"""
+
+from array import array
+
+from maxi.native import const, micropython, ptr16
+from maxi.wire.identifier import LONGEST_HEADER
+
+_MAX_PATTERNS = const(16)
+
+
+class AcceptanceFilter:
+    def __init__(self) -> None:
+        self.tables = array("H", bytes(2 * 256 * LONGEST_HEADER))
+        self._count = 0
+
+    def add(self, header: bytes, ignored: bytes) -> None:
+        """Accept what begins like `header`, except in the bits set in `ignored`.
+
+        The nth pattern that is added is bit n of a match.
+        """
+        if self._count == _MAX_PATTERNS:
+            raise ValueError("the acceptance filter holds 16 patterns")
+        for place in range(LONGEST_HEADER):
+            if place < len(header):
+                self._allow(place, header[place], ignored[place] if place < len(ignored) else 0)
+            else:
+                self._allow(place, 0, 0xFF)
+        self._count += 1
+
+    @micropython.viper
+    def _allow(self, place: int, wanted: int, ignored: int) -> object:
+        tables = ptr16(self.tables)
+        pattern = 1 << int(self._count)
+        for value in range(256):
+            if (value | ignored) == (wanted | ignored):
+                tables[(place << 8) + value] |= pattern
+        return None

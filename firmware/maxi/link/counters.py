@@ -1,0 +1,19 @@
+"""One counter for each way in which a telegram can be lost, and two for those that were not."""
+
+
+class Counters:
+    def __init__(self) -> None:
+        self.received = 0  # handed to a listener
+        self.sent = 0
+
+        self.overrun = 0  # times that the ring overwrote symbols which had not been read
+        self.no_start_bit = 0  # pulses that began before the reset limit, or before power-up
+        self.bad_length = 0
+        self.too_long = 0  # more than 1028 data bytes
+        self.bad_signature = 0
+        self.beyond_delay = 0  # the data ended before this node's reception delay
+
+        self.lost_arbitration = 0  # tried again
+        self.short_circuit = 0  # tried again after a second, unless it was an answer
+        self.answer_dropped = 0  # §1.7.2: asked for from outside, during a short circuit
+        self.queue_full = 0  # the oldest waiting telegram gave way to a new one

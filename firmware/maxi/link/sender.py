@@ -1,0 +1,150 @@
+"""The send queue: priority (§1.10), retry (§4.1), short circuit (§1.7.2), idle-low (§1.7.4)."""
+
+from maxi.link.symbols import LOST, PENDING, SENT, SHORTED
+from maxi.native import const
+from maxi.wire.identifier import header_length
+from maxi.wire.scrambler import scramble
+from maxi.wire.telegram import MAX_VALUE_LENGTH, TRAILER, is_message, write_trailer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from maxi.clock import Clock
+    from maxi.link.counters import Counters
+    from maxi.port import Line
+
+# Values of `Sender.priority`.
+ALWAYS_HIGH = const(0)
+ALWAYS_LOW = const(1)
+AUTOMATIC = const(2)
+
+_QUEUE_LENGTH = const(8)
+_SHORT_CIRCUIT_PAUSE_MS = const(950)
+
+# What the line is doing for this sender.
+_NOTHING = const(0)
+_TELEGRAM = const(1)
+_START_BIT = const(2)
+
+
+class _Queued:
+    def __init__(self, longest: int) -> None:
+        self.line_bytes = bytearray(longest)
+        self.length = 0
+        self.header_length = 0
+        self.answer = False
+
+
+class Sender:
+    """Sends telegrams of up to `longest` bytes, in order. Allocates only when it is made."""
+
+    def __init__(
+        self, line: "Line", clock: "Clock", counters: "Counters", longest: int = MAX_VALUE_LENGTH
+    ) -> None:
+        self.priority = AUTOMATIC
+        self.keeps_line_low = False
+        self.attempt = _NOTHING
+        self._line = line
+        self._counters = counters
+        self._plain = bytearray(longest)
+        self._queue = [_Queued(longest) for _ in range(_QUEUE_LENGTH)]
+        self._waiting = 0
+        self._has_had_turn = 0
+        self._pause = clock.timer(lambda: None)
+
+    def has_room(self) -> bool:
+        return self._waiting < _QUEUE_LENGTH
+
+    def send_message(
+        self,
+        header: bytes,
+        signature: int,
+        nibble: int,
+        data: "bytes | bytearray" = b"",
+        answer: bool = False,
+    ) -> None:
+        """Queue a message. An `answer` was asked for from outside, so a short circuit drops it."""
+        plain = self._plain
+        at = len(header)
+        length = at + len(data) + TRAILER
+        self._check_length(length)
+        for index in range(at):
+            plain[index] = header[index]
+        for index in range(len(data)):
+            plain[at + index] = data[index]
+        write_trailer(plain, length - TRAILER, nibble, signature)
+        self.send(plain, length, answer)
+
+    def send(self, telegram: "bytes | bytearray", length: int, answer: bool = False) -> None:
+        """Queue the first `length` plain bytes of a message, or a header alone as a poll."""
+        self._check_length(length)
+        header = header_length(telegram) if 2 <= length <= len(telegram) else 0
+        if not header or (length != header and not is_message(length, header)):
+            raise ValueError("neither a poll nor a whole message")
+        if answer and self._pause.running:
+            self._counters.answer_dropped += 1
+            return
+        if not self.has_room():
+            # A subscriber must end up with the newest state, so the oldest gives way.
+            self._counters.queue_full += 1
+            self._remove(1 if self.attempt == _TELEGRAM else 0)
+        queued = self._queue[self._waiting]
+        self._waiting += 1
+        scramble(telegram, queued.line_bytes, length)
+        queued.length = length
+        queued.header_length = header
+        queued.answer = answer
+
+    def advance(self, outcome: int, low_priority_seen: int) -> None:
+        """Act on the line's news, and start the next attempt.
+
+        `outcome` must have been read before the symbols that gave `low_priority_seen`: a node's
+        own priority bit comes before the end of its identifier.
+        """
+        if low_priority_seen:
+            self._has_had_turn = 0
+        if self.attempt:
+            if outcome == PENDING:
+                return
+            self._finish(outcome)
+        if self._pause.running:
+            return
+        if self._waiting:
+            first = self._queue[0]
+            priority = self._has_had_turn if self.priority == AUTOMATIC else self.priority
+            self._line.send(first.line_bytes, first.length, first.header_length, priority)
+            self.attempt = _TELEGRAM
+        elif self.keeps_line_low and self._line.pull_low():
+            self.attempt = _START_BIT
+
+    def _finish(self, outcome: int) -> None:
+        attempt = self.attempt
+        self.attempt = _NOTHING
+        if outcome == SHORTED:
+            self._suspend()
+        elif attempt == _TELEGRAM and outcome == SENT:
+            self._counters.sent += 1
+            self._has_had_turn = 1
+            self._remove(0)
+        elif attempt == _TELEGRAM and outcome == LOST:
+            self._counters.lost_arbitration += 1
+            # §1.10: the identifier takes the turn, whatever becomes of the data.
+            if self._line.bits_sent() >= 8 * self._queue[0].header_length:
+                self._has_had_turn = 1
+
+    def _suspend(self) -> None:
+        self._counters.short_circuit += 1
+        self._pause.start_ms(_SHORT_CIRCUIT_PAUSE_MS)
+        for place in range(self._waiting - 1, -1, -1):
+            if self._queue[place].answer:
+                self._counters.answer_dropped += 1
+                self._remove(place)
+
+    def _remove(self, place: int) -> None:
+        queue = self._queue
+        self._waiting -= 1
+        for index in range(place, self._waiting):
+            queue[index], queue[index + 1] = queue[index + 1], queue[index]
+
+    def _check_length(self, length: int) -> None:
+        if length > len(self._plain):
+            raise ValueError("longer than this sender's buffers")

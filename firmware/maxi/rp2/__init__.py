@@ -1,0 +1,1 @@
+"""The RP2040 port: the only code that touches hardware."""

@@ -1,0 +1,33 @@
+"""The telegram frame (§2.3, §2.5): header, data bytes, 4 more data bits, 20-bit signature."""
+
+from maxi.native import const
+
+# The last 4 data bits and the signature.
+TRAILER = const(3)
+
+MAX_DATA = const(1028)
+MAX_LENGTH = const(6 + MAX_DATA + TRAILER)
+
+# A controller's own values have at most 32 + 4 bits.
+VALUE_DATA = const(4)
+MAX_VALUE_LENGTH = const(6 + VALUE_DATA + TRAILER)
+
+
+def is_message(length: int, header_length: int) -> bool:
+    """Whether `length` bytes are a whole message. A poll, which is all header, is not."""
+    return length & 1 == 1 and 0 <= length - header_length - TRAILER <= MAX_DATA
+
+
+def read_nibble(telegram: "bytes | bytearray", length: int) -> int:
+    return telegram[length - TRAILER] >> 4
+
+
+def read_signature(telegram: "bytes | bytearray", length: int) -> int:
+    at = length - TRAILER
+    return (telegram[at] & 0xF) << 16 | telegram[at + 1] << 8 | telegram[at + 2]
+
+
+def write_trailer(telegram: bytearray, at: int, nibble: int, signature: int) -> None:
+    telegram[at] = nibble << 4 | signature >> 16
+    telegram[at + 1] = signature >> 8 & 0xFF
+    telegram[at + 2] = signature & 0xFF

@@ -1,0 +1,81 @@
+"""Builds a node's files, and joins them with stock MicroPython into one UF2."""
+
+import json
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path, PurePosixPath
+
+import mpy_cross
+from littlefs import LittleFS
+
+from maxi.attributes import factory
+from maxi_tools import sources, stock, uf2
+from maxi_tools.boards import Board
+from maxi_tools.devices import Device
+from maxi_tools.errors import MaxiError
+
+_TYPE_CHECKERS_ONLY = "maxi/port.py"
+
+
+def node_files(device: Device, board: Board) -> dict[str, bytes]:
+    """All that goes in a node's file system, by path."""
+    return {
+        **_compiled_firmware(),
+        "board.json": json.dumps(board.document()).encode(),
+        "device.json": json.dumps(factory.to_document(device.attributes())).encode(),
+        "main.py": sources.MAIN.read_bytes(),
+    }
+
+
+def build(files: Mapping[str, bytes], board: Board, micropython: Path) -> bytes:
+    """The whole file system is included, so that nothing of an earlier one can show through."""
+    pages = stock.read(micropython, board)
+    filesystem = new_filesystem(board)
+    filesystem.format()
+    filesystem.mount()
+    for name, content in files.items():
+        if (folder := PurePosixPath(name).parent).name:
+            filesystem.makedirs(str(folder), exist_ok=True)
+        with filesystem.open(name, "wb") as file:
+            file.write(content)
+    filesystem.unmount()
+    flash = bytes(filesystem.context.buffer)
+    for offset in range(0, len(flash), uf2.PAGE):
+        pages[board.filesystem_start + offset] = flash[offset : offset + uf2.PAGE]
+    return uf2.write(pages, board.uf2_family)
+
+
+def new_filesystem(board: Board) -> LittleFS:
+    """Erased and not mounted, with the geometry that MicroPython's RP2 port expects."""
+    return LittleFS(
+        block_size=uf2.SECTOR,
+        block_count=board.filesystem_blocks,
+        prog_size=uf2.PAGE,
+        read_size=32,
+        cache_size=4 * uf2.PAGE,
+        mount=False,
+    )
+
+
+@cache
+def _compiled_firmware() -> dict[str, bytes]:
+    compiled = {}
+    with tempfile.TemporaryDirectory() as scratch:
+        target = Path(scratch, "module.mpy")
+        for package in (sources.PACKAGE, sources.PIO):
+            for source in sorted(package.rglob("*.py")):
+                name = source.relative_to(package.parent).as_posix()
+                if name != _TYPE_CHECKERS_ONLY:
+                    _compile(source, name, target)
+                    compiled[name.removesuffix(".py") + ".mpy"] = target.read_bytes()
+    return compiled
+
+
+def _compile(source: Path, name: str, target: Path) -> None:
+    arguments = ["-march=armv6m", "-s", name, "-o", str(target), str(source)]
+    process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
+    _, complaint = process.communicate()
+    if process.returncode:
+        raise MaxiError(f"mpy-cross cannot compile {source}:\n{complaint.decode()}")

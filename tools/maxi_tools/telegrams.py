@@ -1,0 +1,141 @@
+"""Telegrams as text: reading hex, and saying what one on the line means."""
+
+from dataclasses import dataclass, replace
+
+from maxi.objects.lamp import lampctrl
+from maxi.wire import identifier as wire
+from maxi.wire import signature as signatures
+from maxi.wire import telegram as frame
+from maxi_tools import identifiers
+from maxi_tools.errors import MaxiError
+
+_PASSWORD_IDS = {wire.network(attribute) for attribute in (1, 2, 3)}
+
+# Fig. 6b.1, by the low 4 bits of the data type: a name, and the highest value of the other 8.
+_TYPES = {
+    0b0000: ("FIX", 0xFF),
+    0b0001: ("FIXBCD", 0x0F),
+    0b0010: ("BCD", 0),
+    0b0011: ("FLOAT", 0),
+    0b1011: ("TEXT", 0xFF),
+    0b1100: ("TIME", 0xFF),
+    0b1101: ("PATTERN", 0xFF),
+    0b1110: ("RAW", 0),
+    0b1111: ("UNDEF", 0x0F),
+}
+
+_COMMANDS = {
+    lampctrl.OFF: "off",
+    lampctrl.NIGHT_LIGHT: "night light",
+    lampctrl.TEMPORARY_OFF: "temporary off",
+    lampctrl.BACK: "back",
+    lampctrl.DOWN: "down",
+    lampctrl.DOWN | lampctrl.SLOWLY: "down slowly",
+    lampctrl.UP: "up",
+    lampctrl.UP | lampctrl.SLOWLY: "up slowly",
+    lampctrl.EMERGENCY: "emergency light",
+    lampctrl.ON: "on",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Telegram:
+    """One telegram as a listener saw it. docs/command-line.md describes the fields."""
+
+    time: float
+    hex: str
+    priority: int
+    id: str | None = None
+    ok: bool = False
+    kind: str | None = None
+    poll: bool = False
+    local: bool = False
+    base: int | None = None
+    attribute: int | None = None
+    type: str | None = None
+    data: str | None = None
+    meaning: str | None = None
+    error: str | None = None
+
+    def __str__(self) -> str:
+        words = [self.kind if self.kind in ("read", "write") else None]
+        if self.attribute is not None:
+            words.append(f"attribute {self.attribute}")
+        words += ["poll"] if self.poll else [self.type, self.meaning or self.data]
+        text = " ".join(filter(None, words)) if self.ok else f"BAD: {self.error}"
+        return f"{self.time:11.6f}  p{self.priority}  {self.hex:<10}  {self.id or '?':<9} {text}"
+
+
+def parse_hex(text: str, *, check_length: bool = True) -> bytes:
+    digits = "".join(text.split())
+    try:
+        plain = bytes.fromhex(digits.removeprefix("0x"))
+    except ValueError:
+        raise MaxiError(f"{text!r} is not whole bytes in hex, like 000FF01D80") from None
+    if not plain:
+        raise MaxiError("a telegram cannot be empty; write it like 000FF01D80")
+    if check_length and (problem := _length_problem(plain)):
+        raise MaxiError(f"{text[:40]!r} {problem}")
+    return plain
+
+
+def header_length(plain: bytes) -> int:
+    """As the firmware reckons it, also for a telegram that is cut off."""
+    return wire.header_length(plain.ljust(wire.LONGEST_HEADER, b"\0"))
+
+
+def describe(time: float, priority: int, plain: bytes, error: str | None = None) -> Telegram:
+    """`ok` is all that a bystander can check: the length, the data type and the ID check."""
+    seen = Telegram(time=time, hex=plain.hex().upper(), priority=priority)
+    header = header_length(plain)
+    if len(plain) >= header:
+        seen, identifier = _with_header(seen, plain[:header])
+    if error := error or _length_problem(plain):
+        return replace(seen, error=error)
+    if len(plain) == header:
+        return replace(seen, ok=True, poll=True)
+
+    nibble = frame.read_nibble(plain, len(plain))
+    seen = replace(seen, data=f"{plain[header : -frame.TRAILER].hex().upper()}{nibble:X}")
+    if seen.kind == "write" or (seen.kind == "network" and identifier in _PASSWORD_IDS):
+        return replace(seen, ok=True)  # signed with a password, which only the node knows
+
+    signature = frame.read_signature(plain, len(plain))
+    # §2.8.1: under its serial number, a node still signs with its publisher's ID check.
+    if signature & 0x7F != identifiers.id_check(identifier) and not identifiers.is_serial(
+        identifier
+    ):
+        return replace(seen, error="has a signature that does not fit its identifier")
+    data_type = signature >> 8
+    name, highest = _TYPES.get(data_type & 0xF, (None, -1))
+    if data_type >> 4 > highest:
+        return replace(seen, error="has a signature with no known data type")
+    if data_type != signatures.LAMPCTRL:
+        return replace(seen, ok=True, type=name)
+    meaning = None
+    if len(plain) == header + frame.TRAILER:
+        meaning = _COMMANDS.get(nibble) or f"level {lampctrl.fixed_level(nibble)}"
+    return replace(seen, ok=True, type="LAMPCTRL", meaning=meaning)
+
+
+def _with_header(seen: Telegram, header: bytes) -> tuple[Telegram, bytes]:
+    explicit = wire.is_explicit(header)
+    tail = header[wire.EXPLICIT_IDENTIFIER_AT :] if explicit else header
+    identifier = bytes([tail[0] & ~wire.LOCAL_BIT]) + tail[1:]
+    name = identifiers.spell(identifier)
+    if explicit:
+        base, attribute = divmod(wire.attribute_address(header), 16)
+        kind = "read" if header[0] & wire.READ_BIT else "write"
+        return replace(seen, id=name, kind=kind, base=base, attribute=attribute), identifier
+    kind = name.partition(":")[0] if name.startswith(("group:", "network:")) else "implicit"
+    return replace(seen, id=name, kind=kind, local=bool(header[0] & wire.LOCAL_BIT)), identifier
+
+
+def _length_problem(plain: bytes) -> str | None:
+    header = header_length(plain)
+    if len(plain) == header or frame.is_message(len(plain), header):
+        return None
+    return (
+        f"has {len(plain)} bytes; with this header a poll has {header}, and a message an odd "
+        f"number from {header + frame.TRAILER} to {header + frame.MAX_DATA + frame.TRAILER}"
+    )

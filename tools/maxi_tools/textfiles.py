@@ -1,0 +1,69 @@
+"""The one place where files that people save become text and TOML tables."""
+
+import codecs
+import difflib
+import io
+import tomllib
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+from maxi_tools.errors import MaxiError
+
+MAX_TOML_CHARACTERS = 64_000
+
+
+@contextmanager
+def open_text(path: Path) -> Iterator[TextIO]:
+    """Open UTF-8, UTF-16 or a Windows code page, with any line ends.
+
+    No format here gives a meaning to anything but ASCII, so the code page need not be known.
+    """
+    try:
+        with path.open("rb") as raw:
+            start = raw.peek(2)[:2]
+            if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+                encoding = "utf-16"
+            elif start.count(0) == 1:
+                encoding = "utf-16-be" if start[0] == 0 else "utf-16-le"
+            else:
+                encoding = "utf-8-sig"
+            yield io.TextIOWrapper(raw, encoding, errors="replace")
+    except OSError as error:
+        raise MaxiError(f"{path}: {error.strerror}") from None
+
+
+def read_toml(path: Path, version: int) -> dict[str, Any]:
+    """The file's table with its keys in lower case, less `format`, which must be `version`."""
+    with open_text(path) as file:
+        text = file.read(MAX_TOML_CHARACTERS + 1)
+    if len(text) > MAX_TOML_CHARACTERS:
+        raise MaxiError(f"{path}: is longer than the limit of {MAX_TOML_CHARACTERS} characters")
+    try:
+        table = _lower_keys(tomllib.loads(text), path)
+    except (ValueError, RecursionError) as error:
+        raise MaxiError(f'{path}: {error}; a line looks like speed = "250k"') from None
+    found = table.pop("format", None)
+    if found is None:
+        raise MaxiError(f"{path}: format is missing; begin the file with format = {version}")
+    if str(found).strip() != str(version):
+        raise MaxiError(f"{path}: format = {found!r}, and this maxi reads format = {version}")
+    return table
+
+
+def refuse_unknown_keys(table: Mapping[str, object], known: Collection[str], where: str) -> None:
+    for key in table:
+        if key not in known:
+            close = difflib.get_close_matches(key, known, n=1)
+            advice = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(known)}"
+            raise MaxiError(f"{where}: unknown key {key!r}; {advice}")
+
+
+def _lower_keys(table: dict[str, Any], path: Path) -> dict[str, Any]:
+    lowered: dict[str, Any] = {}
+    for key, value in table.items():
+        if key.lower() in lowered:
+            raise MaxiError(f"{path}: the key {key.lower()!r} is given twice; keep one")
+        lowered[key.lower()] = _lower_keys(value, path) if isinstance(value, dict) else value
+    return lowered
