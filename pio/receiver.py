@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from rp2.asm_pio import *
 
 
-@rp2.asm_pio(set_init=rp2.PIO.OUT_LOW, sideset_init=(rp2.PIO.OUT_LOW, rp2.PIO.OUT_LOW))
+@rp2.asm_pio(set_init=rp2.PIO.OUT_LOW, sideset_init=[rp2.PIO.OUT_LOW, rp2.PIO.OUT_LOW])
 def line() -> None:
     """Turn the comparator into accepted pulses. In and jump pin: rx. Set: hold. Side-set: strobe.
 

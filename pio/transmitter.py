@@ -63,7 +63,7 @@ def transmitter(divider: int) -> "Any":
     each. At the two highest speeds that is more than a sample, so the driver goes off sooner
     and the next pulse comes sooner. The comments count cycles from the edge, for the other speeds.
     """
-    off_early, on_early = (4, 2) if divider == 1 else (2, 1) if divider == 2 else (0, 0)
+    off_early, on_early = (4, 3) if divider == 1 else (2, 1) if divider == 2 else (0, 0)
 
     @rp2.asm_pio(out_init=rp2.PIO.OUT_LOW, set_init=rp2.PIO.OUT_LOW)
     def program() -> None:

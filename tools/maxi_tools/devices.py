@@ -39,7 +39,7 @@ def load(path: Path, overrides: Mapping[str, object] | None = None) -> Device:
 
 def from_keys(keys: Mapping[str, object], where: str) -> Device:
     keys = dict(keys)
-    refuse_unknown_keys(keys, ["object", *_COMMON_KEYS, *_LAMP_KEYS], where)
+    refuse_unknown_keys(keys, KEYS, where)
     given = keys.pop("object", None)
     name = _word(given)
     if name not in _OBJECTS:
@@ -192,3 +192,5 @@ _OBJECTS: dict[str, tuple[Settings, dict[str, Key]]] = {
         _COMMON_KEYS | _LAMP_KEYS,
     ),
 }
+
+KEYS = ["object", *_COMMON_KEYS, *_LAMP_KEYS]

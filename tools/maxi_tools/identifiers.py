@@ -6,9 +6,7 @@ from collections.abc import Callable
 from maxi.wire import identifier as wire
 from maxi_tools.errors import MaxiError
 
-SPELLINGS = (
-    "Q0001, HX127AT4, group:3, network:0, serial:03204CCB, rail:120/A0042 or raw:0FEA3094"
-)
+SPELLINGS = "Q0001, HX127AT4, group:3, network:0, serial:03204CCB, rail:120/A0042 or raw:0FEA3094"
 
 _SPACE = 27  # in Chr5
 _SUFFIXES = ("", "A", "B", "C")

@@ -32,7 +32,9 @@ def node_files(device: Device, board: Board) -> dict[str, bytes]:
 def build(files: Mapping[str, bytes], board: Board, micropython: Path) -> bytes:
     """The whole file system is included, so that nothing of an earlier one can show through."""
     pages = stock.read(micropython, board)
-    filesystem = new_filesystem(board)
+    # MicroPython checksums a directory's whole log at every lookup. Short logs, with no file
+    # inside them, take a third off the time to start.
+    filesystem = new_filesystem(board, metadata_max=1024, inline_max=1)
     filesystem.format()
     filesystem.mount()
     for name, content in files.items():
@@ -47,7 +49,7 @@ def build(files: Mapping[str, bytes], board: Board, micropython: Path) -> bytes:
     return uf2.write(pages, board.uf2_family)
 
 
-def new_filesystem(board: Board) -> LittleFS:
+def new_filesystem(board: Board, metadata_max: int = 0, inline_max: int = 0) -> LittleFS:
     """Erased and not mounted, with the geometry that MicroPython's RP2 port expects."""
     return LittleFS(
         block_size=uf2.SECTOR,
@@ -56,26 +58,29 @@ def new_filesystem(board: Board) -> LittleFS:
         read_size=32,
         cache_size=4 * uf2.PAGE,
         mount=False,
+        metadata_max=metadata_max,
+        inline_max=inline_max,
     )
 
 
 @cache
 def _compiled_firmware() -> dict[str, bytes]:
     compiled = {}
-    with tempfile.TemporaryDirectory() as scratch:
-        target = Path(scratch, "module.mpy")
-        for package in (sources.PACKAGE, sources.PIO):
-            for source in sorted(package.rglob("*.py")):
-                name = source.relative_to(package.parent).as_posix()
-                if name != _TYPE_CHECKERS_ONLY:
-                    _compile(source, name, target)
-                    compiled[name.removesuffix(".py") + ".mpy"] = target.read_bytes()
+    for package in (sources.PACKAGE, sources.PIO):
+        for source in sorted(package.rglob("*.py")):
+            name = source.relative_to(package.parent).as_posix()
+            if name != _TYPE_CHECKERS_ONLY:
+                compiled[name.removesuffix(".py") + ".mpy"] = compile_module(source, name)
     return compiled
 
 
-def _compile(source: Path, name: str, target: Path) -> None:
-    arguments = ["-march=armv6m", "-s", name, "-o", str(target), str(source)]
-    process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
-    _, complaint = process.communicate()
-    if process.returncode:
-        raise MaxiError(f"mpy-cross cannot compile {source}:\n{complaint.decode()}")
+def compile_module(source: Path, name: str) -> bytes:
+    """`name` is what tracebacks will call it."""
+    with tempfile.TemporaryDirectory() as scratch:
+        target = Path(scratch, "module.mpy")
+        arguments = ["-march=armv6m", "-s", name, "-o", str(target), str(source)]
+        process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
+        _, complaint = process.communicate()
+        if process.returncode:
+            raise MaxiError(f"mpy-cross cannot compile {source}:\n{complaint.decode()}")
+        return target.read_bytes()

@@ -1,6 +1,6 @@
 """The attributes that a node is flashed with, as the JSON document that holds them.
 
-    {"format": 1, "attributes": {"4": "000FFFFFF", ...}}
+{"format": 1, "attributes": {"4": "000FFFFFF", ...}}
 """
 
 from maxi.attributes.table import STORED, Attributes

@@ -5,17 +5,17 @@ allow it. The receiver ANDs those sets as the bytes arrive, so the cost does not
 number of patterns, and most telegrams are turned away at their first or second byte.
 """
 
-from array import array
-
-from maxi.native import const, micropython, ptr16
+from maxi.native import const, micropython, ptr32
 from maxi.wire.identifier import LONGEST_HEADER
 
+TABLE_WORDS = 256 * LONGEST_HEADER
 _MAX_PATTERNS = const(16)
 
 
 class AcceptanceFilter:
-    def __init__(self) -> None:
-        self.tables = array("H", bytes(2 * 256 * LONGEST_HEADER))
+    def __init__(self, tables: memoryview) -> None:
+        """`tables` is `TABLE_WORDS` words of zeros."""
+        self._tables = tables
         self._count = 0
 
     def add(self, header: bytes, ignored: bytes) -> None:
@@ -34,7 +34,7 @@ class AcceptanceFilter:
 
     @micropython.viper
     def _allow(self, place: int, wanted: int, ignored: int) -> object:
-        tables = ptr16(self.tables)
+        tables = ptr32(self._tables)
         pattern = 1 << int(self._count)
         for value in range(256):
             if (value | ignored) == (wanted | ignored):

@@ -1,7 +1,6 @@
 """Joins receiver and sender, and hands each sound telegram to those who listen for it."""
 
 from maxi.link import receiver
-from maxi.link.acceptance import AcceptanceFilter
 from maxi.link.counters import Counters
 from maxi.link.message import Message
 from maxi.link.sender import Sender
@@ -10,6 +9,7 @@ from maxi.native import const
 from maxi.wire import identifier as identifiers
 from maxi.wire.identifier import LOCAL_BIT, READ_BIT, header_length
 from maxi.wire.telegram import (
+    MAX_DATA,
     MAX_VALUE_LENGTH,
     TRAILER,
     VALUE_DATA,
@@ -54,8 +54,7 @@ class Link:
         self.counters = Counters()
         self.sender = Sender(line, clock, self.counters, longest)
         self._line = line
-        self._filter = AcceptanceFilter()
-        self.receiver = receiver.Receiver(line, self._filter)
+        self.receiver = receiver.Receiver(line)
         self._listeners: list[_Listener] = []
         self._message = Message()
 
@@ -92,7 +91,7 @@ class Link:
         return found != receiver.NOTHING
 
     def _listen(self, header: bytes, ignored: bytes, listener: _Listener) -> None:
-        self._filter.add(header, ignored)
+        self.receiver.filter.add(header, ignored)
         self._listeners.append(listener)
 
     def _take(self, found: int) -> None:
@@ -120,6 +119,9 @@ class Link:
         elif is_message(length, header):
             message.nibble = read_nibble(telegram, length)
             message.signature = read_signature(telegram, length)
+        elif length > header + MAX_DATA + TRAILER:
+            self.counters.too_long += 1
+            return
         else:
             self.counters.bad_length += 1
             return

@@ -2,7 +2,7 @@
 
 from maxi.link.symbols import LOST, PENDING, SENT, SHORTED
 from maxi.native import const
-from maxi.wire.identifier import header_length
+from maxi.wire.identifier import header_length, is_explicit
 from maxi.wire.scrambler import scramble
 from maxi.wire.telegram import MAX_VALUE_LENGTH, TRAILER, is_message, write_trailer
 
@@ -77,7 +77,8 @@ class Sender:
     def send(self, telegram: "bytes | bytearray", length: int, answer: bool = False) -> None:
         """Queue the first `length` plain bytes of a message, or a header alone as a poll."""
         self._check_length(length)
-        header = header_length(telegram) if 2 <= length <= len(telegram) else 0
+        shortest = 4 if length and is_explicit(telegram) else 2
+        header = header_length(telegram) if shortest <= length <= len(telegram) else 0
         if not header or (length != header and not is_message(length, header)):
             raise ValueError("neither a poll nor a whole message")
         if answer and self._pause.running:

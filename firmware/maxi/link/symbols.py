@@ -6,7 +6,7 @@ short. Each pulse is a 2-bit code, never 00, and a halfword holds eight, the fir
     START_MARK << 2 | code    a start bit and the priority bit
     eight codes               a byte of the telegram
     0                         15T of silence after a whole byte
-    below CUT_SHORT           the same after 1 to 7 more pulses; START_MARK after a lone start bit
+    00 in FIRST_CODE          the same after 1 to 7 more pulses; START_MARK after a lone start bit
 """
 
 from maxi.native import const
@@ -17,7 +17,7 @@ UNDER_5T = const(0b01)
 UNDER_7T = const(0b11)
 OVER_7T = const(0b10)
 
-CUT_SHORT = const(1 << 14)
+FIRST_CODE = const(0b11 << 14)
 
 # Enough for a full line at 250k while a flash erase stalls the CPU for 400 ms.
 RING_WORDS = const(1 << 13)

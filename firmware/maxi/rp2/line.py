@@ -24,9 +24,7 @@ _AFTER_BITS = const(2)
 class PioLine:
     """DMA holds a whole telegram before its first pulse, so no stall of Python can reach it."""
 
-    def __init__(
-        self, pins: "dict[str, int]", speed: int, longest: int = MAX_VALUE_LENGTH
-    ) -> None:
+    def __init__(self, pins: "dict[str, int]", speed: int, longest: int = MAX_VALUE_LENGTH) -> None:
         self._enable = Pin(pins["tx_enable"], Pin.OUT, value=0)
         pio_hz = CYCLES_PER_T * 1_000_000_000 // timing.t_ns(speed)
         self._receiver = PioReceiver(pins, pio_hz)
@@ -48,13 +46,13 @@ class PioLine:
         self._machine = rp2.StateMachine(
             _MACHINE,
             self._program,
-            pio_hz,
+            freq=pio_hz,
             jmp_pin=Pin(pins["strobe"]),
             in_base=self._hold,
             out_base=Pin(pins["tx_level"]),
             set_base=self._enable,
         )
-        self._feed = rp2.DMA()
+        self._feed = registers.dma_channel()
         self._feed.config(
             write=registers.PIO1_TXF0,
             ctrl=self._feed.pack_ctrl(
@@ -98,9 +96,6 @@ class PioLine:
     def bits_sent(self) -> int:
         return max(0, min(self._symbols_done(), self._pulses) - _BEFORE_BITS)
 
-    def is_quiet(self) -> bool:
-        return bool(self._idle())
-
     def close(self) -> None:
         """Turn the driver off and free PIO and DMA."""
         # First, and before any branch, where MicroPython could raise a second KeyboardInterrupt.
@@ -127,7 +122,7 @@ class PioLine:
 
     def _symbols_done(self) -> int:
         """How many symbols came before the one at which the machine has stopped."""
-        unread = self._feed.count + self._machine.tx_fifo()
+        unread: int = self._feed.count + self._machine.tx_fifo()
         return self._pulses + _AFTER_BITS - unread - 1
 
     @micropython.viper

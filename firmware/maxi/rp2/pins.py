@@ -11,28 +11,24 @@ _PWM_HZ = const(2000)
 
 class GpioPins:
     def __init__(self, inputs: "list[int]", outputs: "list[int]") -> None:
-        self._inputs = inputs
-        self._mask = 0
+        self.inputs = inputs
+        self.mask = 0
         for gpio in inputs:
             Pin(gpio, Pin.IN, Pin.PULL_DOWN)
-            self._mask |= 1 << gpio
-        self._seen = 0
+            self.mask |= 1 << gpio
+        self.seen = 0  # the GPIOs in `mask`, as `read` last found them
         self._levels = 0
         self._outputs = [Pin(gpio, Pin.OUT, value=0) for gpio in outputs]
         self._dimmers: list[PWM | None] = [None] * len(outputs)
 
     def read(self) -> int:
-        gpios = mem32[registers.SIO_GPIO_IN] & self._mask
-        if gpios != self._seen:
-            self._seen = gpios
+        gpios = mem32[registers.SIO_GPIO_IN] & self.mask
+        if gpios != self.seen:
+            self.seen = gpios
             self._levels = 0
-            for number in range(len(self._inputs)):
-                self._levels |= (gpios >> self._inputs[number] & 1) << number
+            for number in range(len(self.inputs)):
+                self._levels |= (gpios >> self.inputs[number] & 1) << number
         return self._levels
-
-    def changed(self) -> bool:
-        """Whether `read` would give something new."""
-        return mem32[registers.SIO_GPIO_IN] & self._mask != self._seen
 
     def write(self, output: int, high: int) -> None:
         self._outputs[output](high)

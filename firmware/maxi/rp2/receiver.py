@@ -25,8 +25,8 @@ class PioReceiver:
 
         # When the count runs out, a second channel loads it again.
         self._count = array("I", [POSITIONS])
-        self._fill = fill = rp2.DMA()
-        self._reload = reload = rp2.DMA()
+        self._fill = fill = registers.dma_channel()
+        self._reload = reload = registers.dma_channel()
         reload.config(
             read=self._count,
             write=registers.DMA_BASE
@@ -56,7 +56,7 @@ class PioReceiver:
         self._line = rp2.StateMachine(
             _LINE_MACHINE,
             programs.line,
-            pio_hz,
+            freq=pio_hz,
             in_base=rx,
             jmp_pin=rx,
             set_base=Pin(pins["hold"]),
@@ -65,7 +65,7 @@ class PioReceiver:
         self._timer = rp2.StateMachine(
             _TIMER_MACHINE,
             programs.timer,
-            pio_hz,
+            freq=pio_hz,
             in_base=strobe,
             jmp_pin=strobe,
             sideset_base=Pin(pins["idle"]),

@@ -1,6 +1,12 @@
 """The few RP2040 registers that MicroPython has no call for, and the DMA request numbers."""
 
+import rp2
+
 from maxi.native import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 PIO0_RXF1 = 0x50200024
 PIO1_TXF0 = 0x50300010
@@ -20,3 +26,8 @@ SIO_GPIO_IN = 0xD0000004
 IO_PROC0_INTE0 = 0x40014100
 IO_EDGE_LOW = const(0b0100)
 IO_EDGE_HIGH = const(0b1000)
+
+
+def dma_channel() -> "Any":
+    """An `rp2.DMA`, untyped because the stubs lack its register attributes."""
+    return rp2.DMA()

@@ -34,9 +34,10 @@ def run() -> None:
 
     pins = GpioPins(board["inputs"], board["outputs"])
     line = PioLine(board["line"], attributes.speed())
-    sleeper = Sleeper(line, pins, board["line"]["idle"], board["inputs"])
+    sleeper = Sleeper(line, pins, board["line"]["idle"])
     try:
-        node = Node(attributes, line, pins, ticks_us())
+        now_us: Any = ticks_us()  # the stubs hide that it is an int
+        node = Node(attributes, line, pins, now_us)
         gc.collect()
         _loop(node, sleeper)
     finally:
@@ -48,7 +49,7 @@ def run() -> None:
 def _loop(node: Node, sleeper: Sleeper) -> None:
     sender = node.link.sender
     while True:
-        now_us = ticks_us()
+        now_us: Any = ticks_us()
         idle_us = node.step(now_us)
         if not sender.attempt:
             sleeper.sleep(now_us, idle_us)

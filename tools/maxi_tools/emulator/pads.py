@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from rp2040py.gpio_pin import GPIOPinState
 from rp2040py.rp2040 import RP2040
@@ -31,7 +31,7 @@ class Pads:
     def __init__(self, cable: Cable, board: Board, place_ns: float, clock_error: float) -> None:
         self.mcu: Any = RP2040()
         self.mcu.logger = ConsoleLogger(LogLevel.ERROR)
-        self.mcu.simulator = self  # or else a PIO block would start running by itself
+        self.mcu.simulator = cast(Any, self)  # or else a PIO block would start running by itself
         self.mcu.clk_sys = board.clock_hz
         self.cycle = 0
         self.levels = [0] * len(self.mcu.gpio)
@@ -80,6 +80,9 @@ class Pads:
 
     def _cycle_at(self, time_ns: float) -> float:
         return (time_ns - self._born_ns) / self._cycle_ns
+
+    def _present_cycle(self) -> float:
+        return float(self.mcu.clock.nanos / self._nominal_ns)
 
     def _time_of(self, cycle: float) -> float:
         return self._born_ns + cycle * self._cycle_ns
@@ -131,9 +134,9 @@ class Pads:
             return
         self.levels[gpio] = level
         # A pad changes at the end of the cycle that wrote to it.
-        cycle = self.mcu.clock.nanos / self._nominal_ns + 1
+        cycle = self._present_cycle() + 1
         time_ns = self._time_of(cycle)
-        if gpio in (self._line["strobe"], self._line["detect"], self._line["hold"], self._line["idle"]):
+        if gpio in self._line.values():  # nothing reads the other outputs
             self._arrive(cycle, gpio, level)
         enabled = self.levels[self._line["tx_enable"]]
         if enabled and gpio in (self._line["tx_enable"], self._line["tx_level"]):

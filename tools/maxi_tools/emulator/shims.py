@@ -108,9 +108,9 @@ class _Pin:
         self.gpio = gpio
         self._hardware = hardware
         if mode:
-            self.init(*mode, value=value)
+            self.init(mode[0], value=value)
 
-    def init(self, output: int, pull: int = 0, value: int = 0) -> None:
+    def init(self, output: int, value: int = 0) -> None:
         assert not value
         if output:
             self._hardware[_GPIO_OUT_CLEAR] = 1 << self.gpio
@@ -150,7 +150,9 @@ class _Block:
 
 
 class _StateMachine:
-    def __init__(self, hardware: Hardware, number: int, program: Program, freq: int, **pins: _Pin) -> None:
+    def __init__(
+        self, hardware: Hardware, number: int, program: Program, freq: int, **pins: _Pin
+    ) -> None:
         block, self._index = divmod(number, 4)
         self._hardware = hardware
         self._base = _PIO[block]

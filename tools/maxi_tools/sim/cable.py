@@ -9,7 +9,7 @@ class Tap:
     """A device's place on the cable, measured as the delay from one end."""
 
     def __init__(self, cable: "Cable", place_ns: float, on_level: Callable[[int], object]) -> None:
-        self.level = cable.taps[0].level if cable.taps else 0
+        self.level: int = cable.taps[0].level if cable.taps else 0
         self.place_ns = place_ns
         # Called with the level when the driver goes on, and with None when it goes off.
         self.on_driver: Callable[[int | None], object] = lambda _: None

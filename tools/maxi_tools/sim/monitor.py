@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from maxi.link import receiver
-from maxi.link.acceptance import AcceptanceFilter
 from maxi.wire.telegram import MAX_DATA
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.line import SimLine
@@ -29,9 +28,8 @@ class Monitor:
         self.line = SimLine(cable, speed, place_ns, on_news=self._read)
         self._scheduler = cable.scheduler
         self._on_telegram = on_telegram
-        everything = AcceptanceFilter()
-        everything.add(b"", b"")
-        self._receiver = receiver.Receiver(self.line, everything)
+        self._receiver = receiver.Receiver(self.line)
+        self._receiver.filter.add(b"", b"")
 
     def _read(self) -> None:
         while found := self._receiver.poll():

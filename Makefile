@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BOARD ?= pico
+BIN := .venv/bin
+STUBS := .venv/stubs
+
+.PHONY: demo test lint bench flash
+
+demo: .venv/ready
+	$(BIN)/python examples/demo.py
+
+test: .venv/ready
+	$(BIN)/pytest -n auto $(ARGS)
+
+# The firmware is checked against MicroPython's library, and the tools against CPython's.
+lint: .venv/ready $(STUBS)/ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy tools examples
+	MYPYPATH=$(STUBS) $(BIN)/mypy --custom-typeshed-dir $(STUBS) --no-site-packages \
+		--follow-imports silent --cache-dir .mypy_cache/firmware firmware pio
+
+bench: .venv/ready
+	$(BIN)/python -m maxi_tools.emulator.bench
+
+flash: .venv/ready
+	@test -n "$(DEVICE)" || { echo "Name a device file: make flash DEVICE=examples/wall-switch.toml"; exit 2; }
+	$(BIN)/maxi flash "$(DEVICE)" --board "$(BOARD)" $(if $(PORT),--port "$(PORT)")
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@
+
+$(STUBS)/ready: .venv/ready
+	$(BIN)/pip install --quiet --disable-pip-version-check --upgrade --target $(STUBS) $$($(BIN)/python -c \
+		"import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['dependency-groups']['stubs'])")
+	touch $@

@@ -1,0 +1,114 @@
+import pytest
+
+from host_tests.reference import TIME, message, quick
+
+
+def outputs(node):
+    return "".join(str(int(node.output(number))) for number in range(4))
+
+
+def implicit(bits, data=""):
+    return message(quick(1), f"{data}{int(bits, 2):X}", TIME)
+
+
+def group(bits, number=3):
+    return message(f"7D{number:02X}", f"{int(bits, 2):X}", TIME)
+
+
+@pytest.fixture
+def relay(bus):
+    return bus.add(object="boolean", subscribe="Q0001", group=3)
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_an_input_reaches_the_same_output_of_a_subscriber(bus, relay, number):
+    contact = bus.add(object="boolean", id="Q0001")
+    bits = f"{8 >> number:04b}"
+    contact.set_input(number, True)
+    bus.run(0.05)
+    assert outputs(relay) == bits
+    contact.set_input(number, False)
+    bus.run(0.05)
+    assert [telegram.hex for telegram in bus.telegrams] == [implicit(bits), implicit("0000")]
+
+
+def test_only_a_node_with_a_high_input_speaks_at_power_up_and_only_once(bus, take):
+    bus.add(object="boolean", id="Q0001")
+    contact = bus.add(object="boolean", id="Q0002")
+    contact.set_input(0, True)
+    contact.set_input(3, True)
+    bus.run(1)
+    assert take() == ["9"]
+
+
+@pytest.mark.parametrize(
+    ("trigger", "sent"),
+    [
+        ("both", ["8", "0"]),
+        ("rise", ["8"]),
+        ("fall", ["0"]),
+        ("none", []),
+        (["fall"] + ["both"] * 3, ["0"]),
+    ],
+)
+def test_the_trigger_chooses_the_edges(bus, take, trigger, sent):
+    bus.add(object="boolean", id="Q0001", trigger=trigger).press(0)
+    assert take() == sent
+
+
+def test_the_noise_filter_passes_an_edge_after_0_25_to_1_25_ms(bus, take):
+    contact = bus.add(object="boolean", id="Q0001")
+    contact.press(0, seconds=0.00024)
+    assert take() == []
+    start = bus.time
+    contact.press(0)
+    assert 0.00025 < bus.telegrams[0].time - start < 0.00125
+
+
+@pytest.mark.parametrize(
+    ("debounce", "shortest", "longest"),
+    [("standard", 0.030, 0.045), ("fast", 0.003, 0.0041), ("none", 0, 0.0021)],
+)
+def test_the_first_edge_passes_and_the_next_waits_for_the_debouncer(
+    bus, debounce, shortest, longest
+):
+    bus.add(object="boolean", id="Q0001", debounce=debounce).press(0, seconds=0.002)
+    on, off = bus.telegrams
+    assert shortest <= off.time - on.time <= longest
+
+
+def test_a_bouncing_contact_makes_one_telegram(bus, take):
+    contact = bus.add(object="boolean", id="Q0001")
+    for high in (1, 0, 1, 0, 1, 0, 1):
+        contact.set_input(0, high)
+        bus.run(0.002)
+    bus.run(0.2)
+    assert take() == ["8"]
+
+
+@pytest.mark.parametrize(
+    ("telegrams", "result"),
+    [
+        ([implicit("1111"), group("1100")], "1100"),  # §6b.5.7.1: a level limit
+        ([implicit("1000"), group("1100")], "1000"),
+        ([implicit("1110"), group("0000"), group("1111")], "1110"),
+        ([group("0000"), implicit("1110")], "1110"),
+        ([implicit("0100"), group("1000")], "0000"),  # layer 7d: a group cannot unlock
+        ([implicit("1000"), group("0100")], "0100"),
+        ([implicit("1000"), group("0100"), group("1000")], "1000"),
+        ([implicit("1111"), group("0000", 4)], "1111"),
+        ([implicit("1111"), group("0000", 255)], "0000"),
+        ([implicit("0101", "12345678")], "0101"),  # with a timestamp
+        ([implicit("0101", "123456789ABC")], "0000"),  # too long for the type
+    ],
+)
+def test_outputs_are_the_or_and_of_implicit_and_group_messages(relay, send, telegrams, result):
+    send(*telegrams)
+    assert outputs(relay) == result
+
+
+def test_the_local_bit_and_a_fixed_priority_show_in_the_telegram(bus):
+    bus.add(object="boolean", id="Q0001", local=True, priority="low").press(0)
+    bus.add(object="boolean", id="Q0002", priority="high").press(0)
+    seen = [(telegram.local, telegram.priority) for telegram in bus.telegrams]
+    assert seen == [(True, 1)] * 2 + [(False, 0)] * 2

@@ -1,0 +1,34 @@
+import ast
+
+from maxi_tools import sources
+
+STAIRS = ["native", "clock", "port", "wire", "link", "attributes", "objects", "node", "rp2"]
+MODULES = [
+    path
+    for path in sorted(sources.PACKAGE.rglob("*.py"))
+    if path.parent != sources.PACKAGE or path.stem != "__init__"
+]
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_point_down_the_stairs_and_only_the_port_reaches_hardware_or_time():
+    wrong = []
+    for path in MODULES:
+        own = path.relative_to(sources.PACKAGE).parts[0].removesuffix(".py")
+        for name in imported(path):
+            top, _, rest = name.partition(".")
+            if top == "maxi":
+                allowed = STAIRS.index(rest.partition(".")[0]) <= STAIRS.index(own)
+            else:
+                allowed = own == "rp2" or top not in ("machine", "rp2", "pio", "time", "os")
+            if not allowed:
+                wrong.append((path.name, name))
+    assert len(MODULES) > 30
+    assert wrong == []

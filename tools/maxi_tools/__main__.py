@@ -1,0 +1,3 @@
+from maxi_tools.cli import main
+
+main()

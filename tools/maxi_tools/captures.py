@@ -1,0 +1,99 @@
+"""Value change dumps (VCD) of the line. They are read as a stream."""
+
+import io
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TextIO
+
+from vcd import VCDWriter
+from vcd.reader import Token, TokenKind, VarDecl, VCDParseError, tokenize
+
+from maxi_tools.errors import MaxiError
+from maxi_tools.textfiles import open_text
+
+SIGNAL = "COM"
+
+_NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6, "as": 1e-9, "zs": 1e-12}
+
+
+def to_vcd(edges_ns: Iterable[int], rest_ns: int) -> bytes:
+    """The line begins low, and rests for `rest_ns` after its last edge."""
+    text = io.StringIO()
+    writer = VCDWriter(text, timescale="1 ns", date="")
+    line = writer.register_var("maxi", SIGNAL, "wire", size=1, init=0)
+    time_ns = 0
+    for count, time_ns in enumerate(edges_ns, 1):
+        writer.change(line, time_ns, count % 2)
+    writer.close(time_ns + rest_ns)
+    return text.getvalue().encode()
+
+
+def read_edges(path: Path, signal: str | None = None) -> Iterator[float]:
+    """The times of the line's edges, in nanoseconds. Its first level is not an edge."""
+    with open_text(path) as file:
+        try:
+            tokens = tokenize(_Ascii(file))
+            code, tick_ns = _read_definitions(tokens, signal)
+            yield from _read_changes(tokens, code, tick_ns)
+        except (VCDParseError, ValueError, OverflowError) as error:
+            raise MaxiError(f"{path}: cannot be read as VCD: {error}") from None
+        except MaxiError as error:
+            raise MaxiError(f"{path}: {error}") from None
+
+
+class _Ascii(io.RawIOBase):
+    """Decoded text as the bytes that the tokenizer takes, with a line end after the last."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+        self._ending = "\n"
+
+    def readinto(self, buffer: bytearray) -> int:  # type: ignore[override]
+        text = self._file.read(len(buffer))
+        if not text:
+            text, self._ending = self._ending, ""
+        buffer[: len(text)] = text.encode("ascii", "replace")
+        return len(text)
+
+
+def _read_definitions(tokens: Iterator[Token], signal: str | None) -> tuple[str, float]:
+    wires: list[VarDecl] = []
+    tick_ns = None
+    for token in tokens:
+        if token.kind is TokenKind.TIMESCALE:
+            tick_ns = token.timescale.magnitude * _NS[token.timescale.unit.value]
+        elif token.kind is TokenKind.VAR and token.var.size == 1:
+            wires.append(token.var)
+        elif token.kind is TokenKind.ENDDEFINITIONS:
+            break
+    else:
+        raise MaxiError("is not a VCD file: it has no $enddefinitions")
+    if tick_ns is None:
+        raise MaxiError("has no $timescale; add one, like $timescale 1 ns $end")
+    named = [wire for wire in wires if wire.reference.upper() == (signal or SIGNAL).upper()]
+    codes = {wire.id_code for wire in named or ([] if signal else wires)}
+    if len(codes) != 1:
+        names = ", ".join(repr(wire.reference) for wire in wires) or "none"
+        raise MaxiError(
+            f"needs one 1-bit signal named {signal or SIGNAL}, and has {names}; "
+            "choose the line with --signal"
+        )
+    return codes.pop(), tick_ns
+
+
+def _read_changes(tokens: Iterator[Token], code: str, tick_ns: float) -> Iterator[float]:
+    time = 0
+    level = None
+    for token in tokens:
+        if token.kind is TokenKind.CHANGE_TIME:
+            if token.time_change < time:
+                raise MaxiError(f"line {token.span.start.line}: time runs backwards")
+            time = token.time_change
+        elif token.kind in (TokenKind.CHANGE_SCALAR, TokenKind.CHANGE_VECTOR):
+            scalar = token.kind is TokenKind.CHANGE_SCALAR
+            change = token.scalar_change if scalar else token.vector_change
+            # An unknown or floating line keeps its state, as the hold circuit makes it do.
+            if change.id_code == code and (value := str(change.value)) in ("0", "1"):
+                if level not in (None, value):
+                    yield time * tick_ns
+                level = value
