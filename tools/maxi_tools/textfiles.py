@@ -4,6 +4,7 @@ import codecs
 import difflib
 import io
 import tomllib
+import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -41,7 +42,8 @@ def read_toml(path: Path, version: int) -> dict[str, Any]:
     if len(text) > MAX_TOML_CHARACTERS:
         raise MaxiError(f"{path}: is longer than the limit of {MAX_TOML_CHARACTERS} characters")
     try:
-        table = _lower_keys(tomllib.loads(text), path)
+        # Pasted text brings non-breaking spaces and other look-alikes.
+        table = _lower_keys(tomllib.loads(unicodedata.normalize("NFKC", text)), path)
     except (ValueError, RecursionError) as error:
         raise MaxiError(f'{path}: {error}; a line looks like speed = "250k"') from None
     found = table.pop("format", None)
