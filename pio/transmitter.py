@@ -1,13 +1,15 @@
-"""The transmitter of Max-i 16.1 §1.7.2, with the arbitration of §1.9: 22 instructions.
+"""The transmitter of Max-i 16.1 §1.7.2, with the arbitration of §1.9: 26 instructions.
 
 It plays a script that DMA feeds it, one halfword a symbol, and takes all its timing from the
 receiver. A symbol has three phases, each of which ends early if a pulse is accepted:
 
     watch   a pulse here is another node's 0-bit against this node's 1-bit: lost
-    wait    a pulse here is the same bit from a faster node: follow it without driving
+    wait    a pulse here is the same bit from another node: follow it without driving
     drive   the line must answer within the self-hold time, or it is shorted
 
-Whatever ends the script, the machine stops with the driver off.
+A symbol without a drive phase only listens, and ends the script if its pulse does not come. That
+makes the same program a fast-poll answerer (§2.7): it listens through the identifier, and drives
+the rest. The two roles differ in two instructions, which a machine keeps in its ISR and Y.
 """
 
 import rp2
@@ -20,40 +22,45 @@ if TYPE_CHECKING:
 
     from rp2.asm_pio import *
 
-# The program's IRQ flags, as masks.
-STOPPED_FLAG = 1 << 0
-LOST_FLAG = 1 << 1
+# The IRQ flags of the block's first machine, as masks.
+HALTED_FLAG = 1 << 0
+NO_PULSE_FLAG = 1 << 4
 
-# What a script holds where it ends.
-STOP = 0
+# The place of the label "symbol" in the program.
+SYMBOL_ENTRY = 4
 
 # Cycles from the last edge, with a count of 0 in each phase.
 _WATCH_ENDS = 40
+_WAIT_ENDS = 44
 _DRIVE_STARTS = 48
 
 
 def bit(length_t: int, limit_t: int, self_hold_t: int) -> int:
     """Pulse `length_t` after the last edge, unless an edge before `limit_t` (0: none) wins."""
-    accepted_t = limit_t + 1
-    watch = (accepted_t * CYCLES_PER_T - _WATCH_ENDS) // 2 if limit_t else 0
-    wait = (length_t * CYCLES_PER_T - _DRIVE_STARTS) // 2 - watch
-    return _symbol(watch, wait, self_hold_t)
+    return _symbol(limit_t, length_t * CYCLES_PER_T - _DRIVE_STARTS, self_hold_t)
 
 
 def start_bit(self_hold_t: int) -> int:
     """Pulse 3T after the line turns idle, at 19T, or join a start bit that comes sooner."""
-    return _symbol(0, 18, self_hold_t)
+    return _symbol(0, 34, self_hold_t)
 
 
-def silence(length_t: int) -> int:
-    """Stop after `length_t` without a pulse. A pulse either loses or moves the script on."""
-    watch = 63
-    return _symbol(watch, (length_t * CYCLES_PER_T - _DRIVE_STARTS) // 2 - watch, 0)
+def listen(from_t: int, until_t: int) -> int:
+    """Go on only if an edge comes between these times after the last one."""
+    return _symbol(from_t, (until_t + 1) * CYCLES_PER_T - _WAIT_ENDS, 0)
 
 
-def _symbol(watch: int, wait: int, self_hold_t: int) -> int:
+def _symbol(limit_t: int, pause_cycles: int, self_hold_t: int) -> int:
+    # The machine learns of an edge 1T later, when it is accepted.
+    watch = ((limit_t + 1) * CYCLES_PER_T - _WATCH_ENDS) // 2 if limit_t else 0
     drive = self_hold_t * CYCLES_PER_T // 4 - 2 if self_hold_t else 0
-    return watch << 10 | wait << 3 | drive
+    return watch << 10 | (pause_cycles // 2 - watch) << 3 | drive
+
+
+# Ends a script: it listens for a pulse sooner than any can come.
+STOP = _symbol(0, 2, 0)
+# An answerer that has stopped skips to this, and begins again.
+REWIND = 0
 
 
 def transmitter(divider: int) -> "Any":
@@ -68,10 +75,15 @@ def transmitter(divider: int) -> "Any":
     @rp2.asm_pio(out_init=rp2.PIO.OUT_LOW, set_init=rp2.PIO.OUT_LOW)
     def program() -> None:
         detect, idle = 31, 1  # counted from hold, modulo 32
-        stopped, lost = 0, 1
+        no_pulse = 4
 
         wait(1, pin, idle)
-        wrap_target()
+        mov(exec, isr)                      # a sender jumps to "symbol"; an answerer waits
+
+        label("follow")
+        wait(0, pin, detect)          [4 - off_early]              # 27
+        set(pins, 0)                  [4 + off_early - on_early]   # 32 = 2T
+        label("symbol")
         mov(pins, invert(pins))             # 37: the level changes only while the driver is off
         pull()
         out(x, 6)
@@ -80,32 +92,59 @@ def transmitter(divider: int) -> "Any":
         jmp(x_dec, "watch")
         out(x, 7)                     [1]
         label("wait")
-        jmp(pin, "follow")
+        jmp(pin, "follow")                  # 44, or later by the first count
         jmp(x_dec, "wait")
         out(x, 3)
-        jmp(not_x, "stop")
+        jmp(not_x, "no_pulse")
         set(pins, 1)                        # 48 = 3T, or later by both counts
         label("drive")
         jmp(pin, "follow")
         jmp(x_dec, "drive")           [2]
         mov(osr, pins)
         out(x, 1)                           # detect
-        jmp(not_x, "stop")                  # a short circuit
-        label("follow")
-        wait(0, pin, detect)          [4 - off_early]              # 27
-        set(pins, 0)                  [4 + off_early - on_early]   # 32 = 2T
-        wrap()
+        jmp(x_dec, "follow")
+        set(pins, 0)                        # a short circuit
 
+        # The other ways here leave the driver alone: another machine may be using it.
+        label("no_pulse")
+        irq(rel(no_pulse))
         label("lost")
-        irq(lost)
-        label("stop")
-        set(pins, 0)
-        irq(block, stopped)
+        mov(exec, y)                        # a sender halts; an answerer goes on
+        label("skip")
+        pull()
+        mov(x, osr)
+        jmp(x_dec, "skip")
 
     return program
 
 
+# The programs below are never loaded. The driver takes single instructions from them.
+
+
+@rp2.asm_pio()
+def sender_role() -> None:
+    """For ISR and Y. The driver adds the address of "symbol" to the jump."""
+    label("here")
+    jmp("here")
+    irq(block, 0)
+
+
+@rp2.asm_pio()
+def answerer_role() -> None:
+    """For ISR and Y."""
+    wait(0, pin, 1)  # until idle falls, at a start bit
+    nop()
+
+
+@rp2.asm_pio()
+def take_role() -> None:
+    pull()
+    mov(isr, osr)
+    pull()
+    mov(y, osr)
+
+
 @rp2.asm_pio()
 def discard() -> None:
-    """Never loaded: the driver executes this to drop a symbol that is left in the FIFO."""
+    """Drops a symbol that is left in the FIFO."""
     pull(noblock)

@@ -31,6 +31,19 @@ class Line(Protocol):
     def bits_sent(self) -> int:
         """How many bits after the priority bit an attempt got through before it was `LOST`."""
 
+    def offer(self, local: int, line_bytes: bytearray, length: int, header_length: int) -> bool:
+        """Complete every telegram that begins with this header, until `withdraw`.
+
+        There is one offer for each value of the local bit, and an earlier one must have been
+        withdrawn. False means that it may still be on the line, and nothing has changed.
+        """
+
+    def withdraw(self) -> None:
+        """End both offers. A poll that is within 5 bits of its end may still get its answer."""
+
+    def set_speed(self, speed: int) -> None:
+        """A change ends the offers, and a pending attempt is `LOST`."""
+
 
 class Pins(Protocol):
     """The 8 inputs and 9 outputs of Max-i 16.1 layer 7."""

@@ -32,6 +32,15 @@ class Port:
     def outcome(self):
         return symbols.SENT
 
+    def offer(self, local, line_bytes, length, header_length):
+        return True
+
+    def withdraw(self):
+        pass
+
+    def set_speed(self, speed):
+        pass
+
     def read(self):
         return self.inputs
 

@@ -5,8 +5,9 @@ from itertools import accumulate, pairwise
 
 import pytest
 
-from host_tests.reference import TEMPORARY_OFF, line_bits, message, quick, symbols_t
+from host_tests.reference import SPEEDS_T_NS, TEMPORARY_OFF, line_bits, message, quick, symbols_t
 from host_tests.rig import BOARD, FAST, LONGEST_LINE_T, SAMPLE_T, SLOW, Rig
+from maxi_tools import speeds
 
 COLOUR = "000FFF800040601D80"
 
@@ -185,6 +186,21 @@ def test_two_stations_with_line_hold_make_one_start_bit(rig):
         station.link.sender.keeps_line_low = True
     rig.play([], rest_t=200)
     assert len(rig.edges) == 2
+
+
+@pytest.mark.parametrize("new", ["1.2k", "4M"])
+def test_a_change_of_speed_in_a_telegram_sends_it_again_at_the_new_one(kind, new):
+    rig = Rig(kind, "250k")
+    station = rig.station()
+    station.send(TEMPORARY_OFF)
+    rig.run(50)
+    station.line.set_speed(speeds.parse(new))
+    rig.speed, rig.t_ns = new, SPEEDS_T_NS[new]
+    station.stalled = True
+    listener = rig.station()
+    station.stalled = False
+    rig.run(400)
+    assert listener.heard[-1:] == station.heard[-1:] == [TEMPORARY_OFF]
 
 
 @pytest.mark.parametrize("speed", ["250k", "4M"])

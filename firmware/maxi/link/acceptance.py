@@ -33,6 +33,14 @@ class AcceptanceFilter:
         self._count += 1
 
     @micropython.viper
+    def clear(self) -> object:
+        tables = ptr32(self._tables)
+        for index in range(int(TABLE_WORDS)):
+            tables[index] = 0
+        self._count = 0
+        return None
+
+    @micropython.viper
     def _allow(self, place: int, wanted: int, ignored: int) -> object:
         tables = ptr32(self._tables)
         pattern = 1 << int(self._count)

@@ -1,13 +1,14 @@
 """Joins receiver and sender, and hands each sound telegram to those who listen for it."""
 
 from maxi.link import receiver
+from maxi.link.answers import Answers
 from maxi.link.counters import Counters
 from maxi.link.message import Message
 from maxi.link.sender import Sender
 from maxi.link.symbols import PENDING
 from maxi.native import const
 from maxi.wire import identifier as identifiers
-from maxi.wire.identifier import LOCAL_BIT, READ_BIT, header_length
+from maxi.wire.identifier import LOCAL_BIT, NETWORK_ATTRIBUTES, READ_BIT, header_length
 from maxi.wire.telegram import (
     MAX_DATA,
     MAX_VALUE_LENGTH,
@@ -36,7 +37,7 @@ NOT_SHARED = const(-1)
 _TELEGRAMS_PER_STEP = const(8)
 
 
-class _Listener:
+class Listener:
     def __init__(
         self, handler: "Handler", polls: bool, messages: bool, signature: int, delay: int
     ) -> None:
@@ -53,21 +54,28 @@ class Link:
     def __init__(self, line: "Line", clock: "Clock", longest: int = MAX_VALUE_LENGTH) -> None:
         self.counters = Counters()
         self.sender = Sender(line, clock, self.counters, longest)
+        self.answers = Answers(line)
         self._line = line
         self.receiver = receiver.Receiver(line)
-        self._listeners: list[_Listener] = []
+        self._listeners: list[Listener] = []
         self._message = Message()
 
     def subscribe(
         self, identifier: bytes, signature: int, handler: "Handler", delay: int = NOT_SHARED
-    ) -> None:
+    ) -> Listener:
         """Listen for implicit, group or network messages, `delay` bytes into their data."""
-        listener = _Listener(handler, False, True, signature, delay)
+        listener = Listener(handler, False, True, signature, delay)
         self._listen(identifier, bytes((LOCAL_BIT,)), listener)
+        return listener
+
+    def listen_for_network(self, handler: "Handler") -> None:
+        """Listen for messages to all 8 attributes of the network. Signatures are unchecked."""
+        listener = Listener(handler, False, True, ANY_SIGNATURE, NOT_SHARED)
+        self._listen(identifiers.network(0), identifiers.network(NETWORK_ATTRIBUTES - 1), listener)
 
     def listen_for_polls(self, identifier: bytes, handler: "Handler") -> None:
         """Listen for implicit or group polls that nobody completed (§2.7)."""
-        listener = _Listener(handler, True, False, ANY_SIGNATURE, NOT_SHARED)
+        listener = Listener(handler, True, False, ANY_SIGNATURE, NOT_SHARED)
         self._listen(identifier, bytes((LOCAL_BIT,)), listener)
 
     def listen_for_explicit(self, identifier: bytes, base: int, handler: "Handler") -> None:
@@ -75,7 +83,14 @@ class Link:
         first = identifiers.explicit_header(identifier, base, 0, False)
         last = identifiers.explicit_header(identifier, base, 15, True)
         varying = bytes(first[place] ^ last[place] for place in range(len(first)))
-        self._listen(first, varying, _Listener(handler, True, True, ANY_SIGNATURE, NOT_SHARED))
+        self._listen(first, varying, Listener(handler, True, True, ANY_SIGNATURE, NOT_SHARED))
+
+    def reset(self, speed: int) -> None:
+        """Forget all listeners and the answer to polls. A handler may call this."""
+        self._line.withdraw()
+        self._line.set_speed(speed)
+        self.receiver.filter.clear()
+        self._listeners = []
 
     def step(self) -> bool:
         """Do what the line asks for. True if more is waiting."""
@@ -90,7 +105,7 @@ class Link:
         sender.advance(outcome, self.receiver.take_low_priority_seen())
         return found != receiver.NOTHING
 
-    def _listen(self, header: bytes, ignored: bytes, listener: _Listener) -> None:
+    def _listen(self, header: bytes, ignored: bytes, listener: Listener) -> None:
         self.receiver.filter.add(header, ignored)
         self._listeners.append(listener)
 
@@ -128,9 +143,12 @@ class Link:
         message.first_bit = 1 if telegram[0] & READ_BIT else 0
         if identifiers.is_explicit(telegram):
             message.attribute = identifiers.attribute_address(telegram) & 0xF
+        else:
+            message.attribute = telegram[1] % NETWORK_ATTRIBUTES
 
         matches = self.receiver.matches()
-        for listener in self._listeners:
+        listeners = self._listeners
+        for listener in listeners:
             if matches & 1 and (
                 listener.polls
                 if message.poll
@@ -139,8 +157,10 @@ class Link:
                 self.counters.received += 1
                 listener.handler(message)
             matches >>= 1
+            if not matches or listeners is not self._listeners:
+                return
 
-    def _fill(self, listener: _Listener, header: int, size: int) -> bool:
+    def _fill(self, listener: Listener, header: int, size: int) -> bool:
         """Put the listener's share of the data in the message, or count why it gets none."""
         message = self._message
         delay = listener.delay

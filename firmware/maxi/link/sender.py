@@ -4,18 +4,26 @@ from maxi.link.symbols import LOST, PENDING, SENT, SHORTED
 from maxi.native import const
 from maxi.wire.identifier import header_length, is_explicit
 from maxi.wire.scrambler import scramble
-from maxi.wire.telegram import MAX_VALUE_LENGTH, TRAILER, is_message, write_trailer
+from maxi.wire.telegram import MAX_VALUE_LENGTH, TRAILER, is_message, write_message
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from maxi.clock import Clock
     from maxi.link.counters import Counters
     from maxi.port import Line
+
+    Done = Callable[[bool], None]
 
 # Values of `Sender.priority`.
 ALWAYS_HIGH = const(0)
 ALWAYS_LOW = const(1)
 AUTOMATIC = const(2)
+
+# Flags of a telegram.
+ANSWER = const(1)  # asked for from outside, so a short circuit drops it
+LOW_PRIORITY = const(2)
 
 _QUEUE_LENGTH = const(8)
 _SHORT_CIRCUIT_PAUSE_MS = const(950)
@@ -31,7 +39,8 @@ class _Queued:
         self.line_bytes = bytearray(longest)
         self.length = 0
         self.header_length = 0
-        self.answer = False
+        self.flags = 0
+        self.done: Done | None = None
 
 
 class Sender:
@@ -42,6 +51,8 @@ class Sender:
     ) -> None:
         self.priority = AUTOMATIC
         self.keeps_line_low = False
+        self.on_sent: Callable[[], None] | None = None
+        self.on_short_circuit: Callable[[], None] | None = None
         self.attempt = _NOTHING
         self._line = line
         self._counters = counters
@@ -60,40 +71,41 @@ class Sender:
         signature: int,
         nibble: int,
         data: "bytes | bytearray" = b"",
-        answer: bool = False,
+        size: int = 0,
+        flags: int = 0,
+        done: "Done | None" = None,
     ) -> None:
-        """Queue a message. An `answer` was asked for from outside, so a short circuit drops it."""
-        plain = self._plain
-        at = len(header)
-        length = at + len(data) + TRAILER
-        self._check_length(length)
-        for index in range(at):
-            plain[index] = header[index]
-        for index in range(len(data)):
-            plain[at + index] = data[index]
-        write_trailer(plain, length - TRAILER, nibble, signature)
-        self.send(plain, length, answer)
+        """Queue a message with the first `size` bytes of `data`."""
+        self._check_length(len(header) + size + TRAILER)
+        length = write_message(self._plain, header, signature, nibble, data, size)
+        self.send(self._plain, length, flags, done)
 
-    def send(self, telegram: "bytes | bytearray", length: int, answer: bool = False) -> None:
-        """Queue the first `length` plain bytes of a message, or a header alone as a poll."""
+    def send(
+        self, telegram: "bytes | bytearray", length: int, flags: int = 0, done: "Done | None" = None
+    ) -> None:
+        """Queue the first `length` plain bytes of a message, or a header alone as a poll.
+
+        `done` is told whether it was sent or given up, and must not send.
+        """
         self._check_length(length)
         shortest = 4 if length and is_explicit(telegram) else 2
         header = header_length(telegram) if shortest <= length <= len(telegram) else 0
         if not header or (length != header and not is_message(length, header)):
             raise ValueError("neither a poll nor a whole message")
-        if answer and self._pause.running:
-            self._counters.answer_dropped += 1
-            return
         if not self.has_room():
-            # A subscriber must end up with the newest state, so the oldest gives way.
-            self._counters.queue_full += 1
-            self._remove(1 if self.attempt == _TELEGRAM else 0)
+            self._make_room()
         queued = self._queue[self._waiting]
         self._waiting += 1
         scramble(telegram, queued.line_bytes, length)
         queued.length = length
         queued.header_length = header
-        queued.answer = answer
+        queued.flags = flags
+        queued.done = done
+        if self._pause.running:
+            self._drop_answers()
+
+    def is_suspended(self) -> bool:
+        return self._pause.running
 
     def advance(self, outcome: int, low_priority_seen: int) -> None:
         """Act on the line's news, and start the next attempt.
@@ -112,6 +124,8 @@ class Sender:
         if self._waiting:
             first = self._queue[0]
             priority = self._has_had_turn if self.priority == AUTOMATIC else self.priority
+            if first.flags & LOW_PRIORITY:
+                priority = 1
             self._line.send(first.line_bytes, first.length, first.header_length, priority)
             self.attempt = _TELEGRAM
         elif self.keeps_line_low and self._line.pull_low():
@@ -125,7 +139,9 @@ class Sender:
         elif attempt == _TELEGRAM and outcome == SENT:
             self._counters.sent += 1
             self._has_had_turn = 1
-            self._remove(0)
+            self._remove(0, True)
+            if self.on_sent:
+                self.on_sent()
         elif attempt == _TELEGRAM and outcome == LOST:
             self._counters.lost_arbitration += 1
             # §1.10: the identifier takes the turn, whatever becomes of the data.
@@ -135,16 +151,34 @@ class Sender:
     def _suspend(self) -> None:
         self._counters.short_circuit += 1
         self._pause.start_ms(_SHORT_CIRCUIT_PAUSE_MS)
-        for place in range(self._waiting - 1, -1, -1):
-            if self._queue[place].answer:
-                self._counters.answer_dropped += 1
-                self._remove(place)
+        self._drop_answers()
+        if self.on_short_circuit:
+            self.on_short_circuit()
 
-    def _remove(self, place: int) -> None:
+    def _drop_answers(self) -> None:
+        for place in range(self._waiting - 1, -1, -1):
+            if self._queue[place].flags & ANSWER:
+                self._counters.answer_dropped += 1
+                self._remove(place, False)
+
+    def _make_room(self) -> None:
+        """An answer can be asked for again. Of events, a subscriber needs the newest most."""
+        self._counters.queue_full += 1
+        oldest = 1 if self.attempt == _TELEGRAM else 0
+        for place in range(oldest, self._waiting):
+            if self._queue[place].flags & ANSWER:
+                oldest = place
+                break
+        self._remove(oldest, False)
+
+    def _remove(self, place: int, sent: bool) -> None:
         queue = self._queue
+        done = queue[place].done
         self._waiting -= 1
         for index in range(place, self._waiting):
             queue[index], queue[index + 1] = queue[index + 1], queue[index]
+        if done:
+            done(sent)
 
     def _check_length(self, length: int) -> None:
         if length > len(self._plain):

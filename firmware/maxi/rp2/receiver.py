@@ -4,7 +4,6 @@ from array import array
 
 import rp2
 from machine import Pin
-from uctypes import addressof
 
 from maxi.link.symbols import LIMITS, POSITIONS, RING_WORDS
 from maxi.native import const
@@ -17,33 +16,23 @@ _TIMER_MACHINE = const(1)
 
 class PioReceiver:
     def __init__(self, pins: "dict[str, int]", pio_hz: int) -> None:
-        # A DMA ring must lie on a multiple of its size, and the heap has no aligned allocation.
-        ring_bytes = 2 * RING_WORDS
-        self._arena = array("H", bytearray(2 * ring_bytes))
-        first = -addressof(self._arena) % ring_bytes // 2
-        self.ring = memoryview(self._arena)[first : first + RING_WORDS]
+        self._pins = pins
+        self.ring, address = registers.aligned_halfwords(RING_WORDS)
 
         # When the count runs out, a second channel loads it again.
         self._count = array("I", [POSITIONS])
         self._fill = fill = registers.dma_channel()
         self._reload = reload = registers.dma_channel()
-        reload.config(
-            read=self._count,
-            write=registers.DMA_BASE
-            + fill.channel * registers.DMA_CHANNEL_BYTES
-            + 4 * registers.DMA_TRANS_COUNT_TRIGGER,
-            count=1,
-            ctrl=reload.pack_ctrl(inc_read=False, inc_write=False),
-        )
+        registers.reload_by(reload, fill, registers.DMA_TRANS_COUNT_TRIGGER, self._count)
         fill.config(
             read=registers.PIO0_RXF1,
-            write=addressof(self._arena) + 2 * first,
+            write=address,
             count=POSITIONS,
             ctrl=fill.pack_ctrl(
                 size=registers.DMA_HALFWORDS,
                 inc_read=False,
                 ring_sel=True,
-                ring_size=len(bin(ring_bytes)) - len("0b1"),
+                ring_size=registers.ring_size(RING_WORDS),
                 treq_sel=registers.DREQ_PIO0_RX1,
                 chain_to=reload.channel,
                 high_pri=True,
@@ -51,6 +40,13 @@ class PioReceiver:
         )
         self.countdown = fill.registers[registers.DMA_TRANS_COUNT : registers.DMA_TRANS_COUNT + 1]
 
+        self.restart(pio_hz)
+        # Only now: until the machines were set up, an earlier run's words lay in the FIFO.
+        fill.active(True)
+
+    def restart(self, pio_hz: int) -> None:
+        """The timer begins by ending whatever telegram the ring was in."""
+        pins = self._pins
         rx = Pin(pins["rx"], Pin.IN, Pin.PULL_DOWN)
         strobe = Pin(pins["strobe"])
         self._line = rp2.StateMachine(
@@ -73,9 +69,6 @@ class PioReceiver:
         self._timer.put(LIMITS)
         for instruction in programs.load_limits[0]:
             self._timer.exec(instruction)
-
-        # Only now: until the machines were set up, an earlier run's words lay in the FIFO.
-        fill.active(True)
         self._timer.active(True)
         self._line.active(True)
 

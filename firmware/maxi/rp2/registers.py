@@ -1,6 +1,9 @@
-"""The few RP2040 registers that MicroPython has no call for, and the DMA request numbers."""
+"""The few RP2040 registers that MicroPython has no call for, and help with DMA."""
+
+from array import array
 
 import rp2
+from uctypes import addressof
 
 from maxi.native import const
 
@@ -11,6 +14,8 @@ if TYPE_CHECKING:
 PIO0_RXF1 = 0x50200024
 PIO1_TXF0 = 0x50300010
 PIO1_IRQ = 0x50300030
+PIO1_SM0_ADDR = 0x503000D4
+PIO1_FIRST_MACHINE = const(4)
 DREQ_PIO0_RX1 = const(5)
 DREQ_PIO1_TX0 = const(8)
 
@@ -18,6 +23,7 @@ DMA_BASE = 0x50000000
 DMA_CHANNEL_BYTES = const(0x40)
 DMA_TRANS_COUNT = const(2)  # in words, as `DMA.registers` counts
 DMA_TRANS_COUNT_TRIGGER = const(7)
+DMA_READ_ADDR_TRIGGER = const(15)
 DMA_HALFWORDS = const(1)
 
 SIO_GPIO_IN = 0xD0000004
@@ -31,3 +37,28 @@ IO_EDGE_HIGH = const(0b1000)
 def dma_channel() -> "Any":
     """An `rp2.DMA`, untyped because the stubs lack its register attributes."""
     return rp2.DMA()
+
+
+def reload_by(reload: "Any", channel: "Any", register: int, value: object) -> None:
+    """Set `reload` up to restart `channel`, by writing the word in `value` to a trigger."""
+    reload.config(
+        read=value,
+        write=DMA_BASE + channel.channel * DMA_CHANNEL_BYTES + 4 * register,
+        count=1,
+        ctrl=reload.pack_ctrl(inc_read=False, inc_write=False),
+    )
+
+
+def aligned_halfwords(count: int) -> "tuple[memoryview, int]":
+    """Zeros on a multiple of their size, as a DMA ring must be, and their address.
+
+    The heap has no aligned allocation, so this takes twice the room.
+    """
+    arena = array("H", bytearray(4 * count))
+    first = -addressof(arena) % (2 * count) // 2
+    return memoryview(arena)[first : first + count], addressof(arena) + 2 * first
+
+
+def ring_size(halfwords: int) -> int:
+    """For DMA's control word: the ring's bytes as a power of 2."""
+    return len(bin(halfwords)) - len("0b")

@@ -27,7 +27,22 @@ def read_signature(telegram: "bytes | bytearray", length: int) -> int:
     return (telegram[at] & 0xF) << 16 | telegram[at + 1] << 8 | telegram[at + 2]
 
 
-def write_trailer(telegram: bytearray, at: int, nibble: int, signature: int) -> None:
+def write_message(
+    telegram: bytearray,
+    header: bytes,
+    signature: int,
+    nibble: int,
+    data: "bytes | bytearray",
+    size: int,
+) -> int:
+    """Put a message with the first `size` bytes of `data` in `telegram`, and give its length."""
+    at = len(header)
+    for index in range(at):
+        telegram[index] = header[index]
+    for index in range(size):
+        telegram[at + index] = data[index]
+    at += size
     telegram[at] = nibble << 4 | signature >> 16
     telegram[at + 1] = signature >> 8 & 0xFF
     telegram[at + 2] = signature & 0xFF
+    return at + TRAILER

@@ -77,8 +77,9 @@ def test_each_listener_gets_only_its_own(listener):
 
 
 def test_a_password_reaches_the_listener_that_checks_it(listener):
-    listener.link.subscribe(b"\x00\x02", ANY_SIGNATURE, listener)
-    assert listener.hear("0002FFFFFFF6F0BDC0", "signature") == [(0x0BDC0,)]
+    listener.link.listen_for_network(listener)
+    assert listener.hear("0002FFFFFFF6F0BDC0", "attribute", "signature") == [(2, 0x0BDC0)]
+    assert listener.hear(ON) == []
 
 
 def test_explicit_reads_and_writes_come_with_their_attribute(listener):

@@ -67,15 +67,25 @@ def test_a_full_queue_keeps_the_telegram_on_the_line_and_the_newest(rig):
     assert station.losses() == {"queue_full": 3}
 
 
+def test_a_flood_of_answers_does_not_push_an_event_out(rig):
+    station = rig.station()
+    for text in (TEMPORARY_OFF, "000FF01D80"):
+        station.send(text)
+    for _ in range(20):
+        station.send("0017", flags=sender.ANSWER)
+    rig.run(600)
+    assert station.heard[:2] == [TEMPORARY_OFF, "000FF01D80"]
+
+
 def test_a_short_circuit_drops_and_blocks_answers_but_only_delays_events():
     rig = Rig("sim", "1.2k")
     station = rig.station()
     rig.cable.shorted = True
-    station.send("000FF01D80", answer=True)
+    station.send("000FF01D80", flags=sender.ANSWER)
     station.send(TEMPORARY_OFF)
     rig.run(100)
     rig.cable.shorted = False
-    station.send("000F001D80", answer=True)
+    station.send("000F001D80", flags=sender.ANSWER)
     rig.run(3000)
     assert station.heard == [TEMPORARY_OFF]
     assert station.losses() == {"short_circuit": 1, "answer_dropped": 2}
@@ -83,7 +93,7 @@ def test_a_short_circuit_drops_and_blocks_answers_but_only_delays_events():
 
 def test_a_message_is_put_together_from_its_parts(rig):
     station = rig.station()
-    station.link.sender.send_message(bytes.fromhex("7FFF000F"), 0xFFFFF, 0, bytes(4))
+    station.link.sender.send_message(bytes.fromhex("7FFF000F"), 0xFFFFF, 0, bytes(4), 4)
     rig.run(600)
     assert station.heard == ["7FFF000F000000000FFFFF"]
 

@@ -10,7 +10,7 @@ from types import FunctionType
 from typing import Any
 
 _JMP, _WAIT, _IN, _OUT, _PUSH_PULL, _MOV, _IRQ, _SET = range(8)
-_OPERANDS = {"pins": 0, "x": 1, "y": 2, "null": 3, "isr": 6, "osr": 7}
+_OPERANDS = {"pins": 0, "x": 1, "y": 2, "null": 3, "exec": 4, "isr": 6, "osr": 7}
 _CONDITIONS = {
     "not_x": 1,
     "x_dec": 2,
@@ -99,11 +99,12 @@ def _assemble(source: FunctionType, program: Program) -> Program:
 
     program.wrap %= len(listing)
     side_bits = program.pin_count("sideset")
+    delay_bits = 5 - side_bits
     for each in listing:
         if side_bits and each.side_set is None:
             raise ValueError("optional side-set is not supported")
-        timing = _within(each.side_set or 0, side_bits) << 5 - side_bits
-        timing |= _within(each.delay, 5 - side_bits)
+        timing = _within(each.side_set or 0, side_bits) << delay_bits
+        timing |= _within(each.delay, delay_bits)
         program.words.append(each.word | timing << 8 | (labels[each.target] if each.target else 0))
     return program
 
