@@ -24,7 +24,7 @@ bench: .venv/ready
 
 flash: .venv/ready
 	@test -n "$(DEVICE)" || { echo "Name a device file: make flash DEVICE=examples/wall-switch.toml"; exit 2; }
-	$(BIN)/maxi flash "$(DEVICE)" --board "$(BOARD)" $(if $(PORT),--port "$(PORT)")
+	$(BIN)/maxi flash "$(DEVICE)" --board "$(BOARD)" $(if $(PORT),--port "$(PORT)") $(ARGS)
 
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv

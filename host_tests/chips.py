@@ -1,7 +1,10 @@
 """Booting emulated Picos for the chip tier."""
 
+from itertools import pairwise
+
+from host_tests.reference import explicit, write
 from host_tests.rig import BOARD
-from maxi_tools import devices, image
+from maxi_tools import devices, image, uf2
 from maxi_tools.emulator.chip import Chip
 
 TX_ENABLE = BOARD.line["tx_enable"]
@@ -19,15 +22,60 @@ def run(cable, seconds):
     cable.scheduler.run_until(cable.scheduler.now + seconds * 1e9)
 
 
-def share_high(cable, chip, output, seconds):
-    """The share of the next `seconds` for which an output pin is high."""
-    changes = [(cable.scheduler.now, chip.output(output))]
-    chip.watchers[BOARD.outputs[output]] = lambda *change: changes.append(change)
+def power_cycled(chip, cable):
+    """Another Pico, which has only the flash in common with this one."""
+    flash = bytes(chip.mcu.flash[: 2 << 20])
+    pages = {0x10000000 + at: flash[at : at + uf2.PAGE] for at in range(0, len(flash), uf2.PAGE)}
+    return Chip(cable, BOARD, uf2.write(pages, BOARD.uf2_family))
+
+
+def record(cable, chip, outputs, seconds):
+    """For each output, its (level, nanoseconds) stretches in the next `seconds`."""
+    changes = {output: [(cable.scheduler.now, chip.output(output))] for output in outputs}
+    for output, each in changes.items():
+        chip.watchers[BOARD.outputs[output]] = lambda *change, each=each: each.append(change)
     run(cable, seconds)
-    del chip.watchers[BOARD.outputs[output]]
-    ends = [time_ns for time_ns, _ in changes[1:]] + [cable.scheduler.now]
-    high_ns = sum((end - start) * level for (start, level), end in zip(changes, ends, strict=True))
-    return high_ns / (seconds * 1e9)
+    stretches = []
+    for output, each in changes.items():
+        del chip.watchers[BOARD.outputs[output]]
+        each.append((cable.scheduler.now, None))
+        stretches.append([(level, end - start) for (start, level), (end, _) in pairwise(each)])
+    return stretches
+
+
+def mean(stretches):
+    return sum(level * ns for level, ns in stretches) / sum(ns for _, ns in stretches)
+
+
+def share_high(cable, chip, output, seconds):
+    return mean(*record(cable, chip, [output], seconds))
+
+
+def heard(bus, start, within_s=2):
+    """Wait for a message that begins with these hex digits, and take it."""
+    deadline = bus.time + within_s
+    while bus.time < deadline:
+        for each in bus.telegrams:
+            if each.hex.startswith(start) and not each.poll:
+                bus.telegrams.remove(each)
+                return each
+        bus.run(0.0005)
+    raise TimeoutError(f"no {start}... among {[each.hex for each in bus.telegrams[-9:]]}")
+
+
+def read(bus, identifier, attribute):
+    bus.telegrams.clear()
+    bus.send(explicit(1, identifier, attribute))
+    return heard(bus, explicit(1, identifier, attribute)).data
+
+
+def commission(bus, identifier, keys, attributes, times=1):
+    """Write these attributes as a device file would have them, and read each back."""
+    words = devices.from_keys(keys, "test").words
+    for number in attributes:
+        for _ in range(times):
+            bus.send(write(identifier, number, f"{words[number]:09X}"))
+        assert read(bus, identifier, number) == f"{words[number]:09X}"
 
 
 def ask(chip, expression):

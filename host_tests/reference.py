@@ -52,3 +52,43 @@ def eye_curve(level):
     """Annex C.4."""
     seen = level / 255
     return seen / 9.033 if seen <= 0.08 else ((seen + 0.16) / 1.16) ** 3
+
+
+def word(fields):
+    """An attribute in hex, from its 35 bits after the parity bit."""
+    digits = fields.replace(" ", "")
+    assert len(digits) == 35
+    return f"{digits.count('1') % 2 << 35 | int(digits, 2):09X}"
+
+
+def explicit(read, identifier, attribute, base=63):
+    """An explicit header (Fig. 2.4). Alone, one with the read bit is a poll."""
+    digits = f"{read}111111{base:06b}{attribute:04b}" + "".join(map(str, bits(identifier)[1:]))
+    return f"{int(digits, 2):0{len(digits) // 4}X}"
+
+
+def write(identifier, attribute, value, password=0, base=63):
+    return f"{explicit(0, identifier, attribute, base)}{value}{0xFFFFF - password:05X}"
+
+
+def write_network(attribute, value, password=0):
+    return f"{attribute:04X}{value}{0xFFFFF - password:05X}"
+
+
+def id_word(identifier):
+    """Attribute 4 or 6."""
+    return word("".join(map(str, bits(identifier)[1:])).ljust(35, "1"))
+
+
+def speed_word(speed, password=0):
+    """Network attribute 2."""
+    code = 14 - list(SPEEDS_T_NS).index(speed)
+    return word(f"111 {0xFFFFF - password:020b} 1111 {code:04b} 1111")
+
+
+def stamp(day, hour, minute, second, ms=0):
+    return f"{int(f'{day:05b}{hour:05b}{minute:06b}{second:06b}{ms:010b}', 2):08X}"
+
+
+def set_bits(attribute):
+    return {place for place, bit in enumerate(f"{int(attribute, 16):036b}") if bit == "1"}

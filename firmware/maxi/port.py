@@ -1,5 +1,7 @@
 """What a port hands to the core. Only type checkers read this file, and no image holds it."""
 
+from array import array
+from collections.abc import Callable
 from typing import Protocol
 
 from maxi.native import Memory
@@ -45,8 +47,34 @@ class Line(Protocol):
         """A change ends the offers, and a pending attempt is `LOST`."""
 
 
+class Storage(Protocol):
+    """One small file that outlasts a power cut. Both methods may raise `OSError`."""
+
+    def read(self) -> bytes | None:
+        """None if nothing was ever written."""
+
+    def write(self, content: bytes) -> None:
+        """Whenever the power fails, a later `read` gives the old content or the new."""
+
+
+class Modulator(Protocol):
+    def show(self, duties: "array[int]") -> None:
+        """A duty for each of the 9 outputs, where 2 ** bits is steadily high."""
+
+    def beeper(self, output: int) -> Callable[[int], None]:
+        """A switch for a tone on this output and, in opposite phase, on the next."""
+
+
+class Spi(Protocol):
+    def shift_out(self, data: bytearray, bits: int) -> None:
+        """Send the first bits of `data`, the most significant first."""
+
+
 class Pins(Protocol):
-    """The 8 inputs and 9 outputs of Max-i 16.1 layer 7."""
+    """The 8 inputs and 9 outputs of Max-i 16.1 layer 7.
+
+    Until `release`, asking again for a modulator or converter gives the one that is running.
+    """
 
     def read(self) -> int:
         """The inputs, unfiltered: bit n is input n."""
@@ -54,5 +82,20 @@ class Pins(Protocol):
     def write(self, output: int, high: int) -> None:
         """Set a Boolean output."""
 
-    def dim(self, output: int, duty: int) -> None:
-        """Pulse an output to a mean of duty / 65535. The two ends are steady."""
+    def catch_pulses(self, number: int) -> None:
+        """Make `read` show an input as high if it was so at any time since the last `read`."""
+
+    def modulator(self, outputs: int, bits: int, inverted: int) -> Modulator:
+        """Pulse code modulation on a mask of outputs, of which a mask shows the complement."""
+
+    def spi(self, mode: int, speed: int, selects: bool) -> Spi:
+        """Clock on output 4 and data on 6. If it `selects`, output 5 is low during a transfer."""
+
+    def converter(self, clock_hz: int, gate: int) -> Callable[[], int]:
+        """Clock input 0 to outputs 4 and 5. The function gives each gate's highs once, else -1."""
+
+    def adc(self, channel: int) -> Callable[[], int]:
+        """A function that reads one of the chip's analog inputs, where 65536 is the supply."""
+
+    def release(self) -> None:
+        """Stop all of that, and make every output a low Boolean one."""

@@ -1,6 +1,6 @@
 """Runs under MicroPython's unix port: a node, with its heap locked, lives through a script.
 
-The script is JSON: attributes, and steps of [microseconds, inputs, ring words]. What the node
+The script is JSON: a device, and steps of [microseconds, inputs, ring words]. What the node
 sent, and its outputs after each step, are printed as JSON.
 """
 
@@ -10,7 +10,7 @@ from array import array
 
 import micropython
 
-from maxi.attributes import factory
+from maxi.attributes.settings import Settings
 from maxi.link import symbols
 from maxi.node import Node
 
@@ -45,17 +45,49 @@ class Port:
         return self.inputs
 
     def write(self, output, high):
-        self.outputs[output] = 65535 * high
+        self.outputs[output] = 65536 if high else 0
 
-    def dim(self, output, duty):
-        self.outputs[output] = duty
+    def catch_pulses(self, number):
+        pass
+
+    def release(self):
+        pass
+
+    def modulator(self, outputs, bits, inverted):
+        self.modulated = outputs
+        return self
+
+    def show(self, duties):
+        for output in range(9):
+            if self.modulated >> output & 1:
+                self.outputs[output] = duties[output]
+
+    def beeper(self, output):
+        return lambda on: self.write(output, on)
+
+    def spi(self, mode, speed, selects):
+        return self
+
+    def shift_out(self, data, bits):
+        self.outputs[6] = data[0]
+
+    def converter(self, clock_hz, gate):
+        return lambda: gate // 4
+
+    def adc(self, channel):
+        return lambda: 0x4000
+
+
+class NoStore:
+    def read(self):
+        return None
 
 
 def main():
     with open(sys.argv[1]) as file:
         script = json.load(file)
     port = Port()
-    node = Node(factory.from_document(script["device"]), port, port, 0)
+    node = Node(Settings(script["device"], NoStore(), b"1"), port, port, 0)
     outputs = []
     for now_us, port.inputs, words in script["steps"]:
         for word in words:
@@ -70,7 +102,8 @@ def main():
         outputs.append(list(port.outputs))
     counters = node.link.counters.__dict__
     sent = port.sent[: port.sent_length].hex()
-    print(json.dumps({"sent": sent, "outputs": outputs, "counters": counters}))
+    modules = list(sys.modules)
+    print(json.dumps({"sent": sent, "outputs": outputs, "counters": counters, "modules": modules}))
 
 
 main()

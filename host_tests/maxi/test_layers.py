@@ -2,7 +2,7 @@ import ast
 
 from maxi_tools import sources
 
-STAIRS = ["native", "clock", "port", "wire", "link", "attributes", "objects", "node", "rp2"]
+STAIRS = ["native", "clock", "port", "status", "wire", "link", "attributes", "objects", "node", "rp2"]
 MODULES = [
     path
     for path in sorted(sources.PACKAGE.rglob("*.py"))

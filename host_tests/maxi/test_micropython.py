@@ -1,16 +1,12 @@
 """Tier 3: the core under real MicroPython, with viper, and every file through its compiler."""
 
 import json
-import os
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 from host_tests import reference
-from host_tests.reference import TIME, eye_curve, message, quick
-from maxi.attributes import factory
+from host_tests.reference import PATTERN, TIME, eye_curve, message, quick, stamp
+from host_tests.unix_port import run_script
 from maxi.link import symbols
 from maxi_tools import devices, image, sources
 
@@ -25,21 +21,18 @@ def ring_words(text):
 
 
 def live_through(tmp_path, keys, steps):
-    device = factory.to_document(devices.from_keys(keys, "test").attributes())
+    device = devices.from_keys(keys, "test").document()
     (tmp_path / "script.json").write_text(json.dumps({"device": device, "steps": steps}))
-    done = subprocess.run(
-        [
-            Path(sys.executable).with_name("micropython"),
-            Path(__file__).with_name("on_micropython.py"),
-            tmp_path / "script.json",
-        ],
-        env=os.environ | {"MICROPYPATH": str(sources.PACKAGE.parent)},
-        capture_output=True,
-        text=True,
-        timeout=60,
-    )
-    assert done.stdout.startswith("{"), done.stdout + done.stderr
-    return json.loads(done.stdout)
+    return run_script("maxi/on_micropython.py", tmp_path / "script.json")
+
+
+def hearing(*texts, every_ms=1000):
+    """Steps in which each telegram arrives, and then time passes."""
+    return [
+        [1000 * (n * every_ms + ms), 0, [] if ms else ring_words(text)]
+        for n, text in enumerate(texts)
+        for ms in range(every_ms)
+    ]
 
 
 def on_the_line(*texts):
@@ -49,10 +42,10 @@ def on_the_line(*texts):
 def test_a_lamp_receives_switches_and_dims_without_allocating(tmp_path):
     common = message(quick(1), "11" * 20 + "0080" + "22" * 10 + "0")
     heard = [message(quick(2), "F"), "000FF01D81", message(quick(1), "F"), common]
-    steps = [[1000 * n, 0, ring_words(text)] for n, text in enumerate(heard)]
-    steps += [[10_000 + 1000 * ms, int(ms < 600), []] for ms in range(700)]
+    steps = hearing(*heard, every_ms=500)
+    steps += [[2_000_000 + 1000 * ms, int(ms < 600), []] for ms in range(700)]
     result = live_through(tmp_path, {"object": "lamp", "id": "Q0001", "delay": 20}, steps)
-    white = [outputs[3] / 65535 for outputs in result["outputs"][:4]]
+    white = [outputs[3] / 65536 for outputs in result["outputs"][499:2000:500]]
     assert white == pytest.approx([0, 0, 1, eye_curve(128)], abs=1e-4)
     assert reference.bits(result["sent"]) == on_the_line(*[message(quick(1), "5")] * 2)
     assert result["counters"]["bad_signature"] == 1
@@ -62,8 +55,54 @@ def test_a_boolean_publishes_and_follows_without_allocating(tmp_path):
     steps = [[0, 0b0011, ring_words(message(quick(2), "5", TIME))], [1000, 0b0011, []]]
     keys = {"object": "boolean", "id": "HX127AT4", "subscribe": "Q0002"}
     result = live_through(tmp_path, keys, steps)
-    assert result["outputs"][0][:4] == [0, 65535, 0, 65535]
+    assert result["outputs"][0][:4] == [0, 65536, 0, 65536]
     assert reference.bits(result["sent"]) == on_the_line(message("0FEA3094", "C", TIME))
+
+
+def test_time_polls_heartbeats_and_watchdogs_do_not_allocate(tmp_path):
+    keys = {"object": "boolean", "id": "Q0001", "subscribe": "Q0002", "timeout": 0.1}
+    keys |= {"timestamp": "always", "heartbeat": 0.4, "lamp_monitor": True}
+    steps = hearing(message("0000", stamp(9, 8, 7, 59) + "0", TIME), quick(1))
+    steps += [[2_000_000, 1, ring_words(message(quick(2), "8", TIME))]]
+    steps += [[us, 1, []] for us in (2_050_000, 2_400_000, 2_450_000, 62_000_000)]
+    result = live_through(tmp_path, keys, steps)
+    assert [outputs[0] for outputs in result["outputs"][-4:]] == [65536, 0, 0, 0]
+    event = message(quick(1), stamp(9, 8, 8, 1) + "8", TIME)
+    assert reference.bits(result["sent"]) == on_the_line(
+        message(quick(1), "0" * 9, TIME), *[event] * 3
+    )
+
+
+def test_flashing_lamps_with_a_display_do_not_allocate(tmp_path):
+    keys = {"object": "boolean", "id": "Q0001", "subscribe": "Q0002", "data_type": "pattern"}
+    keys |= {"group_type": "light", "dimmed_outputs": [0], "spi_bits": 8}
+    heard = [message(quick(2), "42C40", PATTERN), message("7DFF", "C"), message("0000", "4", TIME)]
+    outputs = live_through(tmp_path, keys, hearing(*heard))["outputs"]
+    assert (outputs[-1][0], outputs[-1][6]) == (pytest.approx(65536 * eye_curve(146), abs=4), 0x42)
+    assert {each[2] for each in outputs} == {0, 65536}
+
+
+def test_a_keypad_scans_and_beeps_without_allocating(tmp_path):
+    # The script's one row is high while the second column is driven alone.
+    steps = [[100 * tick, int(tick < 6 or tick == 7) << 2, []] for tick in range(1000)]
+    result = live_through(tmp_path, {"object": "keypad", "id": "Q0001"}, steps)
+    assert reference.bits(result["sent"]) == on_the_line(message(quick(1), "9", TIME))
+    assert {outputs[7] for outputs in result["outputs"]} == {0, 65536}
+
+
+@pytest.mark.parametrize("source", ["sigma-delta", "adc0"])
+def test_analog_values_go_both_ways_without_allocating(tmp_path, source):
+    keys = {"object": "adda", "id": "Q0001", "subscribe": "Q0002", "output": "analog-16"}
+    keys |= {"source": source, "scale": 100, "signed": False, "clock": "2M", "heartbeat": 0.6}
+    result = live_through(tmp_path, keys, hearing(message(quick(2), "12340", 0x00E)))
+    assert reference.bits(result["sent"]) == on_the_line(message(quick(1), "32000", 0x070))
+    assert result["outputs"][-1][6] == 0x1234
+
+
+def test_a_lamp_imports_no_other_object(tmp_path):
+    modules = live_through(tmp_path, {"object": "lamp", "id": "Q0001"}, [])["modules"]
+    assert "maxi.objects.lamp" in modules
+    assert not {f"maxi.objects.{name}" for name in ("boolean", "keypad", "adda")} & set(modules)
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=lambda path: str(path.relative_to(sources.ROOT)))

@@ -1,5 +1,6 @@
 import pytest
 
+from host_tests.reference import word
 from maxi_tools import boards, devices, sources
 from maxi_tools.errors import MaxiError
 
@@ -13,16 +14,9 @@ def load(tmp_path, content):
     return devices.load(path)
 
 
-def word(fields):
-    """A 36-bit word from its 35 bits after the parity bit."""
-    bits = fields.replace(" ", "")
-    assert len(bits) == 35
-    return int(f"{bits.count('1') % 2}{bits}", 2)
-
-
 def test_a_lamps_words_follow_the_figures_of_layer_6a(tmp_path):
     extra = 'subscribe = "group:255"\ndelay = 6\nbase = 2\non_level = 57\nline_hold = true\n'
-    words = load(tmp_path, LAMP + extra).words
+    words = {n: f"{each:09X}" for n, each in load(tmp_path, LAMP + extra).words.items()}
     assert words[4] == word("000000000001 111" + "1" * 20)
     assert words[5] == word("0000000 111111111111 1 11 000010 1 1 0 11 11")
     assert words[7] == word("0000110 111111111111 1 1 0000000110 1111")

@@ -24,6 +24,7 @@ class Board:
     line: dict[str, int]
     inputs: list[int]
     outputs: list[int]
+    status_led: int
     url: str
     uf2_family: int
     filesystem_start: int
@@ -37,7 +38,11 @@ class Board:
             "line": self.line,
             "inputs": self.inputs,
             "outputs": self.outputs,
+            "status_led": self.status_led,
         }
+
+    def gpios(self) -> list[int]:
+        return [*self.line.values(), *self.inputs, *self.outputs, self.status_led]
 
 
 def load(name: str) -> Board:
@@ -50,12 +55,12 @@ def load(name: str) -> Board:
     _require(table, {"clock_hz": int, "line": dict, "io": dict, "micropython": dict}, str(path))
     line, io = table["line"], table["io"]
     _require(line, dict.fromkeys(_LINE, int), f"{path}: [line]")
-    _require(io, dict.fromkeys(_IO, list), f"{path}: [io]")
+    _require(io, dict.fromkeys(_IO, list) | {"status_led": int}, f"{path}: [io]")
     _require(table["micropython"], _MICROPYTHON, f"{path}: [micropython]")
 
     if table["clock_hz"] != _CLOCK_HZ:
         raise MaxiError(f"{path}: clock_hz must be {_CLOCK_HZ}, which suits all 13 speeds")
-    uses = dict(line)
+    uses = line | {"status_led": io["status_led"]}
     for key, count in _IO.items():
         if len(io[key]) != count:
             raise MaxiError(f"{path}: {key} lists {len(io[key])} pins, and must list {count}")
@@ -63,6 +68,8 @@ def load(name: str) -> Board:
     _check_pins(uses, path)
     if [line[key] - line["strobe"] for key in _SIGNALS] != list(range(len(_SIGNALS))):
         raise MaxiError(f"{path}: {', '.join(_SIGNALS)} must be consecutive pins, in that order")
+    if io["outputs"] != list(range(io["outputs"][0], io["outputs"][-1] + 1)):
+        raise MaxiError(f"{path}: outputs must be consecutive pins, lowest first")
     return Board(table["clock_hz"], line, **io, **table["micropython"])
 
 

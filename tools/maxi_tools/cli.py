@@ -95,10 +95,12 @@ def decode(
 def check(device: DeviceFile) -> None:
     """Check a device file, and print the attribute words that it stands for."""
     loaded = devices.load(device)
-    print(f"{device}: a {loaded.object} node at {speeds.name(loaded.attributes().speed())}")
+    print(f"{device}: {loaded.object} at {speeds.name(loaded.speed())}")
     for number, word in loaded.words.items():
         place = f"network {number - NETWORK}" if number >= NETWORK else f"attribute {number}"
         print(f"{place:<12}  {word:09X}  {_ATTRIBUTE_NAMES[number]}")
+    for name, value in loaded.options.items():
+        print(f"option {name} = {value}")
 
 
 @app.command()
@@ -125,6 +127,9 @@ def flash(
     port: Annotated[str | None, typer.Option(help="The Pico's serial port.")] = None,
     drive: Annotated[Path | None, typer.Option(help="The Pico's BOOTSEL drive.")] = None,
     micropython: StockImage = None,
+    forget: Annotated[
+        bool, typer.Option("--forget", help="Drop what was commissioned over the bus.")
+    ] = False,
 ) -> None:
     """Put the firmware and this device on the Pico that is plugged in."""
     chosen = boards.load(board)
@@ -133,7 +138,7 @@ def flash(
         raise MaxiError("give --port or --drive, not both")
     target = port or drive or flashing.find_pico()
     if isinstance(target, str):
-        flashing.to_port(target, files)
+        flashing.to_port(target, files, forget)
     elif flashing.is_bootsel_drive(target):
         flashing.to_drive(target, images.build(files, chosen, micropython or stock.locate(chosen)))
     else:

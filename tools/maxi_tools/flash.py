@@ -15,10 +15,12 @@ from maxi_tools.errors import MaxiError
 
 _MICROPYTHON_USB_ID = (0x2E8A, 0x0005)
 _STAGING = "maxi-update"
+_STORE = "attributes.bin"
 
 # Both run on the Pico. The old firmware stays whole until all of the new one has arrived.
 _PREPARE = f"""
-import os, sys
+import machine, os, sys
+machine.mem32[0x4005B000] = 1 << 30  # stop the watchdog, which a crashed node leaves running
 if sys.implementation.version[:2] < {stock.OLDEST}:
     raise RuntimeError("MicroPython is too old: hold BOOTSEL, plug the Pico in, and flash again")
 def remove(path):
@@ -45,6 +47,14 @@ for name in sorted(os.listdir({_STAGING!r}), key=lambda name: name == "main.py")
         remove(name)
     os.rename({_STAGING!r} + "/" + name, name)
 os.remove({_STAGING!r})
+"""
+_KEEP = f"""
+if {_STORE!r} in os.listdir():
+    print("Values that were commissioned over the bus stay in force; --forget drops them.")
+"""
+_FORGET = f"""
+if {_STORE!r} in os.listdir():
+    os.remove({_STORE!r})
 """
 
 
@@ -81,7 +91,7 @@ def to_drive(drive: Path, flashed: bytes) -> None:
         raise MaxiError(f"cannot write to {drive}: {error.strerror}") from None
 
 
-def to_port(port: str, files: Mapping[str, bytes]) -> None:
+def to_port(port: str, files: Mapping[str, bytes], forget: bool = False) -> None:
     """Replace the firmware's files, leave all others, and restart the Pico."""
     with tempfile.TemporaryDirectory() as scratch:
         for name, content in files.items():
@@ -92,7 +102,7 @@ def to_port(port: str, files: Mapping[str, bytes]) -> None:
             ["connect", f"port:{port}"],
             ["exec", _PREPARE],
             ["cp", "-r", "-f", _STAGING, ":"],
-            ["exec", _INSTALL],
+            ["exec", _INSTALL + (_FORGET if forget else _KEEP)],
             ["reset"],
         ]
         arguments = [word for step in steps for word in (*step, "+")][:-1]

@@ -10,21 +10,24 @@ from pathlib import Path, PurePosixPath
 import mpy_cross
 from littlefs import LittleFS
 
-from maxi.attributes import factory
 from maxi_tools import sources, stock, uf2
 from maxi_tools.boards import Board
 from maxi_tools.devices import Device
 from maxi_tools.errors import MaxiError
 
+_FIRST_ADC_GPIO = 26
 _TYPE_CHECKERS_ONLY = "maxi/port.py"
 
 
 def node_files(device: Device, board: Board) -> dict[str, bytes]:
     """All that goes in a node's file system, by path."""
+    gpio = _FIRST_ADC_GPIO + device.options.get("adc_channel", -1)
+    if gpio >= _FIRST_ADC_GPIO and gpio in board.gpios():
+        raise MaxiError(f"source is GPIO {gpio}, which the board file uses; choose another")
     return {
         **_compiled_firmware(),
         "board.json": json.dumps(board.document()).encode(),
-        "device.json": json.dumps(factory.to_document(device.attributes())).encode(),
+        "device.json": json.dumps(device.document()).encode(),
         "main.py": sources.MAIN.read_bytes(),
     }
 
@@ -32,6 +35,13 @@ def node_files(device: Device, board: Board) -> dict[str, bytes]:
 def build(files: Mapping[str, bytes], board: Board, micropython: Path) -> bytes:
     """The whole file system is included, so that nothing of an earlier one can show through."""
     pages = stock.read(micropython, board)
+    flash = filesystem_bytes(files, board)
+    for offset in range(0, len(flash), uf2.PAGE):
+        pages[board.filesystem_start + offset] = flash[offset : offset + uf2.PAGE]
+    return uf2.write(pages, board.uf2_family)
+
+
+def filesystem_bytes(files: Mapping[str, bytes], board: Board) -> bytes:
     # MicroPython checksums a directory's whole log at every lookup. Short logs, with no file
     # inside them, take a third off the time to start.
     filesystem = new_filesystem(board, metadata_max=1024, inline_max=1)
@@ -43,10 +53,7 @@ def build(files: Mapping[str, bytes], board: Board, micropython: Path) -> bytes:
         with filesystem.open(name, "wb") as file:
             file.write(content)
     filesystem.unmount()
-    flash = bytes(filesystem.context.buffer)
-    for offset in range(0, len(flash), uf2.PAGE):
-        pages[board.filesystem_start + offset] = flash[offset : offset + uf2.PAGE]
-    return uf2.write(pages, board.uf2_family)
+    return bytes(filesystem.context.buffer)
 
 
 def new_filesystem(board: Board, metadata_max: int = 0, inline_max: int = 0) -> LittleFS:

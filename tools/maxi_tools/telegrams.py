@@ -2,40 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from maxi.objects.lamp import lampctrl
 from maxi.wire import identifier as wire
-from maxi.wire import signature as signatures
 from maxi.wire import telegram as frame
-from maxi_tools import identifiers
+from maxi_tools import datatypes, identifiers
 from maxi_tools.errors import MaxiError
 
 _PASSWORD_IDS = {wire.network(attribute) for attribute in (1, 2, 3)}
-
-# Fig. 6b.1, by the low 4 bits of the data type: a name, and the highest value of the other 8.
-_TYPES = {
-    0b0000: ("FIX", 0xFF),
-    0b0001: ("FIXBCD", 0x0F),
-    0b0010: ("BCD", 0),
-    0b0011: ("FLOAT", 0),
-    0b1011: ("TEXT", 0xFF),
-    0b1100: ("TIME", 0xFF),
-    0b1101: ("PATTERN", 0xFF),
-    0b1110: ("RAW", 0),
-    0b1111: ("UNDEF", 0x0F),
-}
-
-_COMMANDS = {
-    lampctrl.OFF: "off",
-    lampctrl.NIGHT_LIGHT: "night light",
-    lampctrl.TEMPORARY_OFF: "temporary off",
-    lampctrl.BACK: "back",
-    lampctrl.DOWN: "down",
-    lampctrl.DOWN | lampctrl.SLOWLY: "down slowly",
-    lampctrl.UP: "up",
-    lampctrl.UP | lampctrl.SLOWLY: "up slowly",
-    lampctrl.EMERGENCY: "emergency light",
-    lampctrl.ON: "on",
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,16 +26,27 @@ class Telegram:
     attribute: int | None = None
     type: str | None = None
     data: str | None = None
-    meaning: str | None = None
+    value: object = None
     error: str | None = None
 
     def __str__(self) -> str:
         words = [self.kind if self.kind in ("read", "write") else None]
         if self.attribute is not None:
             words.append(f"attribute {self.attribute}")
-        words += ["poll"] if self.poll else [self.type, self.meaning or self.data]
+        words += ["poll"] if self.poll else [self.type, self._value_text()]
         text = " ".join(filter(None, words)) if self.ok else f"BAD: {self.error}"
         return f"{self.time:11.6f}  p{self.priority}  {self.hex:<10}  {self.id or '?':<9} {text}"
+
+    def _value_text(self) -> str | None:
+        value = self.value
+        if isinstance(value, dict):
+            return ", ".join(f"{name} {each}" for name, each in value.items())
+        if isinstance(value, float):
+            return f"{value:g}"
+        if isinstance(value, str):
+            # Text from the bus must not be able to steer a terminal.
+            return repr(value) if (self.type or "").startswith(("ASCII", "UNICODE")) else value
+        return self.data if value is None else f"{value:04b}"
 
 
 def parse_hex(text: str, *, check_length: bool = True) -> bytes:
@@ -77,6 +60,13 @@ def parse_hex(text: str, *, check_length: bool = True) -> bytes:
     if check_length and (problem := _length_problem(plain)):
         raise MaxiError(f"{text[:40]!r} {problem}")
     return plain
+
+
+def compose(identifier: str, data_type: str, value: object, bits: int | None = None) -> str:
+    """An implicit, group or network message, in hex."""
+    parsed = identifiers.parse(identifier)
+    signature, data = datatypes.encode(data_type, value, bits)
+    return f"{parsed.hex().upper()}{data}{signature | identifiers.id_check(parsed):05X}"
 
 
 def header_length(plain: bytes) -> int:
@@ -96,7 +86,8 @@ def describe(time: float, priority: int, plain: bytes, error: str | None = None)
         return replace(seen, ok=True, poll=True)
 
     nibble = frame.read_nibble(plain, len(plain))
-    seen = replace(seen, data=f"{plain[header : -frame.TRAILER].hex().upper()}{nibble:X}")
+    data = f"{plain[header : -frame.TRAILER].hex().upper()}{nibble:X}"
+    seen = replace(seen, data=data)
     if seen.kind == "write" or (seen.kind == "network" and identifier in _PASSWORD_IDS):
         return replace(seen, ok=True)  # signed with a password, which only the node knows
 
@@ -106,16 +97,9 @@ def describe(time: float, priority: int, plain: bytes, error: str | None = None)
         identifier
     ):
         return replace(seen, error="has a signature that does not fit its identifier")
-    data_type = signature >> 8
-    name, highest = _TYPES.get(data_type & 0xF, (None, -1))
-    if data_type >> 4 > highest:
+    if not (decoded := datatypes.decode(signature, data)):
         return replace(seen, error="has a signature with no known data type")
-    if data_type != signatures.LAMPCTRL:
-        return replace(seen, ok=True, type=name)
-    meaning = None
-    if len(plain) == header + frame.TRAILER:
-        meaning = _COMMANDS.get(nibble) or f"level {lampctrl.fixed_level(nibble)}"
-    return replace(seen, ok=True, type="LAMPCTRL", meaning=meaning)
+    return replace(seen, ok=True, type=decoded[0], value=decoded[1])
 
 
 def _with_header(seen: Telegram, header: bytes) -> tuple[Telegram, bytes]:

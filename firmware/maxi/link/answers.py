@@ -6,6 +6,8 @@ from maxi.wire.telegram import MAX_VALUE_LENGTH, write_message
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from maxi.port import Line
 
 
@@ -17,6 +19,15 @@ class Answers:
         self._plain = bytearray(MAX_VALUE_LENGTH)
         self._scrambled = bytearray(MAX_VALUE_LENGTH)
         self.withdraw = line.withdraw
+        # The value's own telegrams in the send queue. A different answer would collide with them.
+        self.waiting = 0
+        self.on_clear: Callable[[], None] = lambda: None
+
+    def done(self, sent: bool) -> None:
+        """For the sender, with each telegram that `waiting` counts."""
+        self.waiting -= 1
+        if not self.waiting:
+            self.on_clear()
 
     def offer(
         self, identifier: bytes, local: int, signature: int, nibble: int, data: bytearray, size: int

@@ -12,6 +12,7 @@ class Counters:
         self.too_long = 0  # more than 1028 data bytes
         self.bad_signature = 0
         self.beyond_delay = 0  # the data ended before this node's reception delay
+        self.write_refused = 0  # a wrong password, or any during the lockout after one
 
         self.lost_arbitration = 0  # tried again
         self.short_circuit = 0  # tried again after a second, unless it was an answer

@@ -2,24 +2,40 @@
 
 from maxi.attributes import fields
 from maxi.native import const
+from maxi.objects.io_object import IoObject
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.objects.controller import Controller
 
 BOOLEAN = const(0b1111101)
+KEYPAD = const(0b1111100)
 LAMP = const(0b1111011)
+ADDA = const(0b1111010)
 
 
-def create(controller: "Controller") -> object:
+def create(controller: "Controller") -> IoObject:
     """Build the object that attribute 12 names. It hooks itself into link, inputs and clock."""
-    number = controller.attributes[fields.OBJECT]
-    if number == BOOLEAN:
-        from maxi.objects.boolean import Boolean
+    built = _build(controller, controller.settings[fields.OBJECT] if controller.trusted else -1)
+    built.start()
+    return built
 
-        return Boolean(controller)
+
+def _build(controller: "Controller", number: int) -> IoObject:
+    if number == BOOLEAN:
+        from maxi.objects import boolean
+
+        return boolean.create(controller)
+    if number == KEYPAD:
+        from maxi.objects.keypad import Keypad
+
+        return Keypad(controller)
     if number == LAMP:
         from maxi.objects.lamp import Lamp
 
         return Lamp(controller)
-    raise ValueError("attribute 12 names an object that this firmware does not have")
+    if number == ADDA:
+        from maxi.objects import adda
+
+        return adda.create(controller)
+    return IoObject(controller)

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from maxi.objects.controller import Controller
+    from maxi.objects.published import PublishedValue
 
 # The two bits that each input has in TRIGGERS (Fig. 7.2).
 ON_FALL = const(0b01)
@@ -15,23 +16,26 @@ ON_RISE = const(0b10)
 
 
 class BooleanInput:
-    def __init__(self, controller: "Controller") -> None:
-        self.value = 0
-        self._publisher = controller.publisher(fields.PUBLISHER_ID)
+    def __init__(self, controller: "Controller", published: "PublishedValue") -> None:
+        self._value = 0
+        self._triggered = 0
+        self._published = published
         # Inputs that change together are one change of state, and make one telegram.
-        self._settled = controller.clock.timer(self._publish)
-        triggers = controller.attributes[fields.TRIGGERS]
+        self._settled = controller.timer(self._pass_on)
+        triggers = controller.settings[fields.TRIGGERS]
         for number in range(4):
             place = 3 - number
             controller.inputs.watch(number, self._follower(1 << place, triggers >> 2 * place))
+        controller.inputs.watch_errors()
 
     def _follower(self, bit: int, trigger: int) -> "Callable[[int], None]":
         def follow(high: int) -> None:
-            self.value = self.value | bit if high else self.value & ~bit
-            if trigger & (ON_RISE if high else ON_FALL):
-                self._settled.start_us(0)
+            self._value = self._value | bit if high else self._value & ~bit
+            self._triggered |= trigger & (ON_RISE if high else ON_FALL)
+            self._settled.start_us(0)
 
         return follow
 
-    def _publish(self) -> None:
-        self._publisher.publish(self.value)
+    def _pass_on(self) -> None:
+        self._published.change(self._value, self._triggered)
+        self._triggered = 0

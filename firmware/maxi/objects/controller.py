@@ -1,82 +1,75 @@
-"""What every object is built on, and the publishing and subscribing that all do alike."""
+"""What an object is built on. Each change of the settings closes it and makes a new one."""
 
-from maxi.attributes import fields
-from maxi.link.link import NOT_SHARED
+from maxi.attributes import errors, fields
 from maxi.objects.inputs import Inputs
-from maxi.wire.identifier import EVERY_GROUP, LOCAL_BIT, group
-from maxi.wire.signature import EVERY_GROUP_CHECK, expand_type, signature
+from maxi.wire.signature import UNDEF, expand_type
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.attributes.table import Attributes, Field
-    from maxi.clock import Clock
-    from maxi.link.link import Handler, Link
-    from maxi.link.sender import Sender
+    from collections.abc import Callable
+    from typing import Any, TypeVar
+
+    from maxi.attributes.service import AttributeService
+    from maxi.attributes.settings import Settings
+    from maxi.clock import Clock, Timer
+    from maxi.link.link import Link
     from maxi.port import Pins
 
+    _Register = TypeVar("_Register")
 
-class Publisher:
-    """Sends implicit messages under one identifier, or nothing if none is programmed."""
-
-    def __init__(self, sender: "Sender", header: "bytes | None", signature: int) -> None:
-        self._sender = sender
-        self._header = header
-        self._signature = signature
-
-    def publish(self, nibble: int) -> None:
-        if self._header:
-            self._sender.send_message(self._header, self._signature, nibble)
+_OBJECT_ERRORS = (
+    errors.VALUE_TOO_LOW,
+    errors.VALUE_TOO_HIGH,
+    errors.TIMEOUT,
+    errors.GROUP_TIMEOUT,
+) + tuple(range(errors.FIRST_INPUT, errors.FIRST_INPUT + 4))
 
 
 class Controller:
     def __init__(
-        self, attributes: "Attributes", link: "Link", clock: "Clock", pins: "Pins"
+        self,
+        settings: "Settings",
+        service: "AttributeService",
+        link: "Link",
+        clock: "Clock",
+        pins: "Pins",
+        registers: "dict[str, Any]",
+        trusted: bool,
     ) -> None:
-        self.attributes = attributes
+        self.settings = settings
+        self.errors = service.errors
+        self.time = service.time
+        self.link = link
         self.clock = clock
         self.pins = pins
-        self.inputs = Inputs(attributes, clock)
-        self.publisher_type = expand_type(attributes[fields.PUBLISHER_TYPE])
-        self.subscriber_type = expand_type(attributes[fields.SUBSCRIBER_TYPE])
-        self._link = link
-        self._subscribed: list[bytes] = []
+        # §6a.1: with a serious error, no implicit message may be sent or accepted.
+        self.trusted = trusted
+        self.publisher_type = expand_type(settings[fields.PUBLISHER_TYPE]) if trusted else UNDEF
+        self.subscriber_type = expand_type(settings[fields.SUBSCRIBER_TYPE]) if trusted else UNDEF
+        self._registers = registers
+        self._timers: list[Timer] = []
+        self.inputs = Inputs(self)
 
-    def publisher(self, attribute: int) -> Publisher:
-        """A publisher for the identifier in attribute 4 or 6."""
-        attributes = self.attributes
-        header = attributes.identifier(attribute)
-        if header and not attributes[fields.GLOBAL]:
-            header = bytes((header[0] | LOCAL_BIT,)) + header[1:]
-        unsigned = attributes[fields.PUBLISHER_UNSIGNED]
-        signed_as = signature(self.publisher_type, self._check(attribute), unsigned)
-        return Publisher(self._link.sender, header, signed_as)
+    def timer(self, action: "Callable[[], None]") -> "Timer":
+        self._timers.append(self.clock.timer(action))
+        return self._timers[-1]
 
-    def subscribe(self, attribute: int, handler: "Handler", shared: bool) -> None:
-        """Subscribe to the identifier in attribute 4 or 6. Only a `shared` type takes a delay."""
-        identifier = self.attributes.identifier(attribute)
-        if identifier:
-            delay = self._delay(fields.SUBSCRIBER_DELAY, shared)
-            self._subscribe(identifier, self._check(attribute), handler, delay)
+    def register(self, name: str, make: "Callable[[], _Register]") -> "_Register":
+        """State that outlives a change of settings, so that a lamp stays on while it is set up."""
+        if name not in self._registers:
+            self._registers[name] = make()
+        kept: _Register = self._registers[name]
+        return kept
 
-    def subscribe_to_groups(self, handler: "Handler", shared: bool) -> None:
-        """Subscribe to the node's own group and to group 255 (§6a.3.9)."""
-        attributes = self.attributes
-        delay = self._delay(fields.GROUP_DELAY, shared)
-        number = attributes[fields.GROUP]
-        if number != EVERY_GROUP:
-            self._subscribe(group(number), attributes[fields.GROUP_CHECK], handler, delay)
-        if attributes[fields.EVERY_GROUP_ON]:
-            self._subscribe(group(EVERY_GROUP), EVERY_GROUP_CHECK, handler, delay)
-
-    def _subscribe(self, identifier: bytes, check: int, handler: "Handler", delay: int) -> None:
-        # An identifier that stands in two attributes must not act twice: the first use wins.
-        if identifier not in self._subscribed:
-            self._subscribed.append(identifier)
-            self._link.subscribe(identifier, signature(self.subscriber_type, check), handler, delay)
-
-    def _check(self, attribute: int) -> int:
+    def id_check(self, attribute: int) -> int:
+        """For the identifier in attribute 4 or 6."""
         main = attribute == fields.PUBLISHER_ID
-        return self.attributes[fields.PUBLISHER_CHECK if main else fields.SUBSCRIBER_CHECK]
+        return self.settings[fields.PUBLISHER_CHECK if main else fields.SUBSCRIBER_CHECK]
 
-    def _delay(self, field: "Field", shared: bool) -> int:
-        return self.attributes.delay(field) if shared else NOT_SHARED
+    def close(self) -> None:
+        for timer in self._timers:
+            timer.stop()
+        self.time.on_flash = None
+        self.link.sender.on_sent = None
+        for bit in _OBJECT_ERRORS:
+            self.errors.set(bit, False)

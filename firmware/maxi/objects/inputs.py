@@ -1,38 +1,39 @@
-"""The standard inputs of §7.1: a noise filter, then a debouncer that passes the first edge."""
+"""The standard inputs of §7.1: noise filter and debouncer, lamp monitor, and error inputs."""
 
-from maxi.attributes import fields
+from maxi.attributes import errors, fields
 from maxi.native import const
+from maxi.wire.signature import TIME
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from maxi.attributes.table import Attributes
-    from maxi.clock import Clock
+    from maxi.objects.controller import Controller
 
-_VALUE_INPUTS = const(4)
-_NOISE_FILTER_US = const(500)
-_DEBOUNCE_US = const(35_000)
-_FAST_DEBOUNCE_US = const(3_500)
+    OnChange = Callable[[int], None]
+
+NOISE_FILTER_US = const(500)
+DEBOUNCE_US = const(35_000)
+FAST_DEBOUNCE_US = const(3_500)
+_ERROR_DEBOUNCE_US = const(6 * 60_000_000)
+
+FIRST_ERROR_INPUT = const(4)
 
 
-class Input:
-    """Calls `on_change` with each new filtered level. It begins low (§6b.2)."""
+class _Contact:
+    """Passes the first edge that outlasts the noise filter, and then none for a while."""
 
-    def __init__(
-        self, clock: "Clock", debounce_us: int, on_change: "Callable[[int], None]"
-    ) -> None:
+    def __init__(self, controller: "Controller", debounce_us: int, on_change: "OnChange") -> None:
         self._raw = 0
         self._level = 0
         self._debounce_us = debounce_us
         self._on_change = on_change
-        self._filter = clock.timer(self._accept)
-        self._debounce = clock.timer(self._examine)
+        self._filter = controller.timer(self._accept)
+        self._debounce = controller.timer(self._examine)
 
     def sample(self, raw: int) -> None:
-        if raw != self._raw:
-            self._raw = raw
-            self._examine()
+        self._raw = raw
+        self._examine()
 
     def _examine(self) -> None:
         if self._raw == self._level:
@@ -40,33 +41,86 @@ class Input:
         elif not self._debounce_us:
             self._accept()
         elif not self._debounce.running:
-            self._filter.start_us(_NOISE_FILTER_US)
+            self._filter.start_us(NOISE_FILTER_US)
 
     def _accept(self) -> None:
         self._level = self._raw
-        if self._debounce_us:
+        if self._debounce_us > DEBOUNCE_US:
+            self._debounce.start_ms(self._debounce_us // 1000)
+        elif self._debounce_us:
             self._debounce.start_us(self._debounce_us)
         self._on_change(self._level)
 
 
+class _LampMonitor:
+    """High from the first pulse until none has come for the debounce time (Fig. 7.4)."""
+
+    def __init__(self, controller: "Controller", debounce_us: int, on_change: "OnChange") -> None:
+        self._debounce_ms = debounce_us // 1000
+        self._on_change = on_change
+        self._dark = controller.timer(lambda: on_change(0))
+
+    def sample(self, raw: int) -> None:
+        if not raw:
+            self._dark.start_ms(self._debounce_ms)
+        elif self._dark.running:
+            self._dark.stop()
+        else:
+            self._on_change(1)
+
+
 class Inputs:
-    """Filters the inputs that an object watches, and costs nothing for the others."""
+    """Filters the inputs that an object watches. All begin low (§6b.2)."""
 
-    def __init__(self, attributes: "Attributes", clock: "Clock") -> None:
-        self._attributes = attributes
-        self._clock = clock
-        self._watched: list[tuple[int, Input]] = []
+    def __init__(self, controller: "Controller") -> None:
+        self.raw = 0
+        self._controller = controller
+        self._watchers: list[OnChange | None] = [None] * 8
+        self._has_time = controller.publisher_type == TIME
+        self._monitors = self._has_time and not controller.settings[fields.NO_LAMP_MONITOR]
 
-    def watch(self, number: int, on_change: "Callable[[int], None]") -> None:
-        debounce_us = _DEBOUNCE_US
-        if number < _VALUE_INPUTS:
-            if not self._attributes[fields.DEBOUNCED] >> (_VALUE_INPUTS - 1 - number) & 1:
-                debounce_us = 0
-            elif not self._attributes[fields.LONG_DEBOUNCE]:
-                debounce_us = _FAST_DEBOUNCE_US
-        self._watched.append((number, Input(self._clock, debounce_us, on_change)))
+    def watch_raw(self, number: int, on_change: "OnChange") -> None:
+        self._watchers[number] = on_change
+
+    def watch(self, number: int, on_change: "OnChange", debounce_us: "int | None" = None) -> None:
+        """`on_change` gets each new filtered level. By default the attributes give the time."""
+        if debounce_us is None:
+            debounce_us = self.debounce_us(number)
+        if self._monitors and debounce_us:
+            self._controller.pins.catch_pulses(number)
+            self.watch_raw(number, _LampMonitor(self._controller, debounce_us, on_change).sample)
+        else:
+            self.watch_raw(number, _Contact(self._controller, debounce_us, on_change).sample)
+
+    def watch_errors(self, first: int = FIRST_ERROR_INPUT) -> None:
+        """Make the inputs from `first` to 7 the last bits of the error word."""
+        for number in range(first, 8):
+            self._watch_error(number)
+
+    def debounce_us(self, number: int) -> int:
+        settings = self._controller.settings
+        if number >= FIRST_ERROR_INPUT:
+            return DEBOUNCE_US
+        if not settings[fields.DEBOUNCED] >> (3 - number) & 1:
+            return 0
+        return DEBOUNCE_US if settings[fields.LONG_DEBOUNCE] else FAST_DEBOUNCE_US
 
     def sample(self, raw: int) -> None:
         """Take the levels of all inputs, where bit n is input n."""
-        for number, watched in self._watched:
-            watched.sample(raw >> number & 1)
+        changed = raw ^ self.raw
+        self.raw = raw
+        for watcher in self._watchers:
+            if changed & 1 and watcher:
+                watcher(raw & 1)
+            changed >>= 1
+            raw >>= 1
+            if not changed:
+                return
+
+    def _watch_error(self, number: int) -> None:
+        word = self._controller.errors
+        bit = errors.FIRST_INPUT + number - FIRST_ERROR_INPUT
+        is_error = bool(self._controller.settings[fields.ERROR_INPUTS] >> (7 - number) & 1)
+        # A broken lamp that flashes must not make a telegram at every flash.
+        debounce_us = _ERROR_DEBOUNCE_US if is_error and self._has_time else DEBOUNCE_US
+        self.watch(number, lambda high: word.set(bit, high, is_error), debounce_us)

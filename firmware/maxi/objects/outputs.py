@@ -1,46 +1,56 @@
-"""Dimmed outputs (§7.2): from an 8-bit level to the share of the time that a pin is high."""
+"""An object's levels on their way to its pins (§7.2): switched, or smoothed and modulated."""
 
-from array import array
-
+from maxi.attributes import fields
 from maxi.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.port import Pins
+    from maxi.objects.controller import Controller
+    from maxi.objects.dimmer import Dimmer
+
+    # An output, the two levels of which it shows the lower, its curve, and its bin factor.
+    Route = tuple[int, int, int, int, int]
 
 FULL_LEVEL = const(255)
-FULL_DUTY = const(65535)
+LEVELS = const(5)
+
+# Curves, from a level to the share of the time that a pin is high (Fig. 7.6).
+LINEAR = const(0)
+EYE = const(1)
+EYE_ROOT = const(2)
+TRUE_BINARY = const(3)  # as LINEAR, but 255 is 255/256
+
+NO_CORRECTION = const(64)
+
+# For `show`: the filter time that attribute 10 holds.
+PROGRAMMED = const(0)
 
 
-def _eye_curve(level: int) -> int:
-    """The inverse of the eye's response (annex C.4), which the standard calls gamma 2.44."""
-    seen = level / FULL_LEVEL
-    share = seen / 9.033 if seen <= 0.08 else ((seen + 0.16) / 1.16) ** 3
-    return round(share * FULL_DUTY)
+def route(output: int, level: int, curve: int, factor: int = NO_CORRECTION) -> "Route":
+    return output, level, level, curve, factor
 
 
-def _linear(level: int) -> int:
-    return FULL_DUTY if level == FULL_LEVEL else level << 8
+class Outputs:
+    """Of outputs 0-3, attribute 11 says which are switched: on at any level but 0."""
 
+    def __init__(
+        self, controller: "Controller", routes: "list[Route]", beeps: bool = False
+    ) -> None:
+        self.levels = bytearray(LEVELS)
+        self._write = controller.pins.write
+        switched = controller.settings[fields.SWITCHED_OUTPUTS]
+        self._switched = [each for each in routes if each[0] < 4 and switched >> (3 - each[0]) & 1]
+        dimmed = [each for each in routes if each not in self._switched]
+        self.dimmer: Dimmer | None = None
+        if dimmed or beeps:
+            from maxi.objects import dimmer
 
-class DimmedOutput:
-    def __init__(self, pins: "Pins", output: int, gamma: int) -> None:
-        self._pins = pins
-        self._output = output
-        # Floats allocate, so the curve is worked out once.
-        self._duties = array("H", map(_eye_curve if gamma else _linear, range(FULL_LEVEL + 1)))
-        self.set(0)
+            self.dimmer = dimmer.Dimmer(controller, dimmed)
 
-    def set(self, level: int) -> None:
-        self._pins.dim(self._output, self._duties[level])
-
-
-class SwitchedOutput:
-    """A channel that is programmed as Boolean: on at any level but 0."""
-
-    def __init__(self, pins: "Pins", output: int) -> None:
-        self._pins = pins
-        self._output = output
-
-    def set(self, level: int) -> None:
-        self._pins.write(self._output, 1 if level else 0)
+    def show(self, filter_code: int = PROGRAMMED) -> None:
+        """Move the pins to `levels`."""
+        levels = self.levels
+        for each in self._switched:
+            self._write(each[0], 1 if levels[each[1]] else 0)
+        if self.dimmer:
+            self.dimmer.fade(levels, filter_code)

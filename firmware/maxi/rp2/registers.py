@@ -5,17 +5,22 @@ from array import array
 import rp2
 from uctypes import addressof
 
-from maxi.native import const
+from maxi.native import const, micropython, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+PIO0_TXF0 = 0x50200010
+PIO0_SM0_PINCTRL = 0x502000DC
+PIO_MACHINE_BYTES = const(0x18)
+PIO_OUT_COUNT_SHIFT = const(20)
 PIO0_RXF1 = 0x50200024
 PIO1_TXF0 = 0x50300010
 PIO1_IRQ = 0x50300030
 PIO1_SM0_ADDR = 0x503000D4
 PIO1_FIRST_MACHINE = const(4)
+DREQ_PIO0_TX0 = const(0)
 DREQ_PIO0_RX1 = const(5)
 DREQ_PIO1_TX0 = const(8)
 
@@ -27,8 +32,24 @@ DMA_READ_ADDR_TRIGGER = const(15)
 DMA_HALFWORDS = const(1)
 
 SIO_GPIO_IN = 0xD0000004
+SIO_GPIO_OE_SET = 0xD0000024
+
+WATCHDOG_CTRL_CLEAR = 0x4005B000
+WATCHDOG_ENABLE = 1 << 30
+WATCHDOG_REASON = 0x40058008
+WATCHDOG_TIMED_OUT = const(1)
+WATCHDOG_SCRATCH4 = 0x4005801C
+WATCHDOG_ARMED = 0x6AB73121  # what the SDK leaves there when it starts the watchdog as such
+
+# A GPIO's control word.
+IO_SIO = const(5)
+IO_PIO0 = const(6)
+IO_PIO1 = const(7)
+IO_INVERT_OUTPUT = const(1 << 8)
+IO_INVERT_INPUT = const(1 << 16)
 
 # Four bits a pin, eight pins a register.
+IO_INTR0 = 0x400140F0
 IO_PROC0_INTE0 = 0x40014100
 IO_EDGE_LOW = const(0b0100)
 IO_EDGE_HIGH = const(0b1000)
@@ -62,3 +83,16 @@ def aligned_halfwords(count: int) -> "tuple[memoryview, int]":
 def ring_size(halfwords: int) -> int:
     """For DMA's control word: the ring's bytes as a power of 2."""
     return len(bin(halfwords)) - len("0b")
+
+
+def gpio_control(gpio: int) -> int:
+    return 0x40014004 + 8 * gpio
+
+
+@micropython.viper
+def take_edges(gpio: int) -> int:
+    """Whether a pin has had an edge since the last call. The chip latches even the shortest."""
+    latches = ptr32(int(IO_INTR0) + ((gpio >> 3) << 2))
+    edges = latches[0] & ((IO_EDGE_LOW | IO_EDGE_HIGH) << ((gpio & 7) << 2))
+    latches[0] = edges
+    return 1 if edges else 0

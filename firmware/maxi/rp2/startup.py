@@ -1,4 +1,4 @@
-"""Builds the node from the two files that it was flashed with, and runs it."""
+"""Builds the node from the files that it was flashed with, and runs it."""
 
 import gc
 import json
@@ -6,16 +6,20 @@ from time import ticks_us
 
 import machine
 
-from maxi.attributes import factory
+from maxi import status
+from maxi.attributes.settings import Settings
 from maxi.native import const
-from maxi.node import Node
+from maxi.rp2 import watchdog
 from maxi.rp2.line import PioLine
 from maxi.rp2.pins import GpioPins
 from maxi.rp2.sleep import Sleeper
+from maxi.rp2.storage import FileStorage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from maxi.node import Node
 
 _BOARD_FORMAT = const(1)
 
@@ -24,29 +28,64 @@ node: "Node | None" = None
 
 
 def run() -> None:
-    """Run until Ctrl-C or an exception. Either leaves the driver off and the outputs low."""
+    """Run until Ctrl-C or an exception. Either leaves the driver off and the outputs passive.
+
+    After an exception the watchdog is left running, so the node starts again and says why.
+    """
     global node
+    node = None
     board = _read("board.json")
     if board.get("format") != _BOARD_FORMAT:
         raise ValueError("board.json has a format that this firmware does not know")
-    attributes = factory.from_document(_read("device.json"))
     machine.freq(board["clock_hz"])
+    settings = Settings(_read("device.json"), FileStorage(), machine.unique_id())
+    was_reset = watchdog.caused_reset()
 
-    pins = GpioPins(board["inputs"], board["outputs"])
-    line = PioLine(board["line"], attributes.speed())
+    pins = GpioPins(board["inputs"], board["outputs"], settings.options)
+    led = machine.Pin(board["status_led"], machine.Pin.OUT, value=0)
+    line = PioLine(board["line"], settings.speed())
     sleeper = Sleeper(line, pins, board["line"]["idle"])
+    crashed = False
     try:
+        # Not before the line has its ring, which needs a large piece of heap: imports split it up.
+        from maxi.node import Node
+
         now_us: Any = ticks_us()  # the stubs hide that it is an int
-        node = Node(attributes, line, pins, now_us)
+        node = Node(settings, line, pins, now_us, was_reset)
+        _show_signs_of_life(node, led)
         gc.collect()
         _loop(node, sleeper)
+    except Exception:
+        crashed = True
+        raise
     finally:
-        line.close()
-        sleeper.close()
-        pins.close()
+        try:
+            line.close()
+        finally:
+            if not crashed:
+                watchdog.stop()
+            sleeper.close()
+            pins.release()
+            led.off()
 
 
-def _loop(node: Node, sleeper: Sleeper) -> None:
+def _show_signs_of_life(node: "Node", led: machine.Pin) -> None:
+    """Feed the watchdog and blink the LED from a timer, which only the main loop can run."""
+    dog = watchdog.start()
+    light = status.StatusLight()
+    link = node.link
+
+    def tick() -> None:
+        dog.feed()
+        telegrams = link.receiver.foreign() ^ link.counters.received + link.counters.sent
+        led(light.tick(node.condition(), telegrams))
+        timer.start_ms(status.TICK_MS)
+
+    timer = node.clock.timer(tick)
+    timer.start_us(0)
+
+
+def _loop(node: "Node", sleeper: Sleeper) -> None:
     sender = node.link.sender
     while True:
         now_us: Any = ticks_us()

@@ -12,6 +12,7 @@ READ_BIT = const(0x80)
 EXPLICIT_CODE = const(0x7E)
 GROUP_PREFIX = const(0x7D)
 EVERY_GROUP = const(255)
+DEFAULT_BASE = const(63)
 NETWORK_ATTRIBUTES = const(8)
 SHORT_CODE = const(0b111)
 
@@ -26,6 +27,12 @@ def group(number: int) -> bytes:
 
 def network(attribute: int) -> bytes:
     return bytes((0, attribute))
+
+
+def is_process_value(identifier: bytes) -> bool:
+    """Whether it is neither a group's nor the network's."""
+    is_network = identifier[0] == 0 and identifier[1] < NETWORK_ATTRIBUTES
+    return identifier[0] != GROUP_PREFIX and not is_network
 
 
 def explicit_header(identifier: bytes, base: int, attribute: int, read: bool) -> bytes:

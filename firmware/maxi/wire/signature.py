@@ -10,6 +10,7 @@ from maxi.native import const
 TIME = const(0x00C)
 PATTERN = const(0x00D)
 LAMPCTRL = const(0x01D)
+RAW = const(0x00E)
 UNDEF = const(0x0FF)
 
 EVERY_GROUP_CHECK = const(0x06)
@@ -24,3 +25,17 @@ def expand_type(stored: int) -> int:
     if stored & 1:
         return (stored >> 1 & 0xF) << 4 | stored >> 5
     return stored >> 1 << 4
+
+
+def is_fix(data_type: int) -> bool:
+    return not data_type & 0xF
+
+
+def is_pattern(data_type: int) -> bool:
+    """LAMPCTRL is one too."""
+    return data_type & 0xF == PATTERN
+
+
+def with_serial(signed_as: int, number: int) -> int:
+    """A Boolean's signature has a safety serial number where a FIX has its exponent."""
+    return number << 12 | signed_as & 0xFFF

@@ -1,6 +1,6 @@
 import pytest
 
-from host_tests.reference import TIME, message, quick
+from host_tests.reference import TIME, message, quick, set_bits
 
 
 def outputs(node):
@@ -17,7 +17,7 @@ def group(bits, number=3):
 
 @pytest.fixture
 def relay(bus):
-    return bus.add(object="boolean", subscribe="Q0001", group=3)
+    return bus.add(object="boolean", id="Q0201", subscribe="Q0001", group=3)
 
 
 @pytest.mark.parametrize("number", range(4))
@@ -112,3 +112,60 @@ def test_the_local_bit_and_a_fixed_priority_show_in_the_telegram(bus):
     bus.add(object="boolean", id="Q0002", priority="high").press(0)
     seen = [(telegram.local, telegram.priority) for telegram in bus.telegrams]
     assert seen == [(True, 1)] * 2 + [(False, 0)] * 2
+
+
+def test_a_soft_start_is_linear_and_other_outputs_switch_at_once(bus, send):
+    relay = bus.add(object="boolean", id="Q0201", subscribe="Q0001", dimmed_outputs=[0])
+    send(implicit("1100"))
+    bus.run(0.033)
+    assert (relay.output(0), relay.output(1)) == (pytest.approx(0.5, abs=0.02), 1)
+    bus.run(0.17)
+    assert relay.output(0) == 1
+
+
+def test_pins_can_be_pulled_up_and_inverted(bus, take):
+    keys = {"pull_up": [0], "invert_inputs": [0], "invert_outputs": [0]}
+    node = bus.add(object="boolean", id="Q0001", subscribe="Q0001", **keys)
+    bus.run(0.1)
+    assert (take(), node.output(0)) == ([], 1)
+    node.set_input(0, False)
+    bus.run(0.01)
+    assert (take(), node.output(0)) == (["8"], 0)
+
+
+def test_the_lamp_monitor_is_high_from_one_short_pulse_until_they_stop(bus):
+    monitor = bus.add(object="boolean", id="Q0001", lamp_monitor=True)
+    for _ in range(14):  # 65 Hz
+        monitor.set_input(0, True)
+        bus.run(1.25e-6)
+        monitor.set_input(0, False)
+        last_pulse = bus.time
+        bus.run(1 / 65)
+    bus.run(0.1)
+    on, off = bus.telegrams
+    assert (on.data, off.data) == ("8", "0")
+    assert on.time < 0.001
+    assert 0.030 < off.time - last_pulse < 0.045
+
+
+@pytest.mark.parametrize("number", range(4, 8))
+def test_a_flashing_error_input_makes_an_error_telegram_only_every_few_minutes(bus, number):
+    node = bus.add(object="boolean", id="Q0001")
+    for _ in range(115):
+        node.press(number, seconds=0.65)
+        bus.run(6.3)
+    assert {(each.attribute, *set_bits(each.data)) for each in bus.telegrams} == {(3, 28 + number)}
+    first, second = bus.telegrams
+    assert first.time < 0.002
+    assert second.time > 5.4 * 60
+
+
+def test_a_status_input_is_silent_and_shows_in_the_error_word(bus, errors):
+    node = bus.add(object="boolean", id="Q0001", status_inputs=[5])
+    node.set_input(5, True)
+    bus.run(0.05)
+    assert bus.telegrams == []
+    assert errors(quick(1)) == {33}
+    node.set_input(5, False)
+    bus.run(0.05)
+    assert errors(quick(1)) == set()

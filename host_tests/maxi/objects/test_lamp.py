@@ -1,8 +1,10 @@
+"""What a lamp shows (§6b.5.9, §7e.1-§7e.5)."""
+
 from itertools import pairwise
 
 import pytest
 
-from host_tests.reference import TEMPORARY_OFF, TIME, eye_curve, message, quick
+from host_tests.reference import TEMPORARY_OFF, TIME, eye_curve, message, quick, word, write
 
 OFF, NIGHT, ON, UP, DOWN, EMERGENCY, BACK = "02F95D3"
 WHITE = 3
@@ -17,11 +19,6 @@ def lamp(bus):
     return bus.add(object="lamp", id="Q0101", subscribe="Q0001", group=3, emergency_level=29)
 
 
-@pytest.fixture
-def switch(bus):
-    return bus.add(object="lamp", id="Q0001")
-
-
 @pytest.mark.parametrize(
     ("code", "level"),
     list(zip("0264CEA8F", (0, 36, 73, 109, 146, 182, 219, 255, 255), strict=True)),
@@ -31,10 +28,13 @@ def test_fixed_levels_are_gray_coded(lamp, send, code, level):
     assert lamp.level == level
 
 
-def test_the_output_follows_the_eye_curve_within_1_percent_and_is_steady_at_the_ends(lamp, send):
+def test_the_output_follows_the_eye_curve_within_1_percent_and_is_steady_at_the_ends(
+    bus, lamp, send
+):
     duties = []
     for level in range(256):
-        send(command(f"00{level:02X}0"))
+        send(command(f"00{level:02X}1"))
+        bus.run(0.0125)
         duties.append(lamp.output(WHITE))
     assert (duties[0], duties[255]) == (0, 1)
     assert duties[16:] == pytest.approx([eye_curve(level) for level in range(16, 256)], rel=0.01)
@@ -45,6 +45,7 @@ def test_the_output_follows_the_eye_curve_within_1_percent_and_is_steady_at_the_
 def test_an_output_can_be_linear_or_boolean(bus, send, dimming, share):
     lamp = bus.add(object="lamp", id="Q0001", dimming=dimming)
     send(command("C"))
+    bus.run(0.4)
     assert lamp.output(WHITE) == pytest.approx(share, abs=1e-4)
 
 
@@ -122,79 +123,108 @@ def test_another_data_type_or_a_function_leaves_the_light_alone(lamp, send):
     assert (lamp.level, lamp.counters["bad_signature"]) == (0, 1)
 
 
-def test_a_short_press_toggles_when_the_button_is_released(bus, switch, lamp, take):
-    switch.set_input(0, True)
-    bus.run(0.39)
-    assert take() == []
-    switch.set_input(0, False)
-    bus.run(0.05)
-    assert (take(), lamp.level, switch.output(0), switch.output(1)) == ([ON], 255, 0, 1)
-    switch.press()
-    assert (take(), lamp.level, switch.output(0), switch.output(1)) == ([OFF], 0, 1, 0)
+def shares(bus, lamp, outputs):
+    bus.run(0.45)
+    return [lamp.output(number) for number in outputs]
 
 
-def test_a_long_press_from_off_gives_one_night_light_and_the_next_ramps_up(bus, switch, lamp, take):
-    switch.press(seconds=0.51)
-    switch.press(seconds=0.001)  # off again
-    switch.press(seconds=3)
-    assert (take(), lamp.level) == ([NIGHT, OFF, NIGHT], 36)
-    switch.press(seconds=0.5 + 4.3)
-    gaps = [later.time - earlier.time for earlier, later in pairwise(bus.telegrams)]
-    assert gaps == pytest.approx([0.08] * 54, abs=0.001)
-    assert (set(take()), lamp.level) == ({UP}, 255)
+def curve(*levels):
+    return pytest.approx([eye_curve(level) for level in levels], rel=0.01)
 
 
-def test_the_ramp_turns_at_every_press(switch, take):
-    switch.press()
-    switch.press(seconds=1.5)
-    take()
-    for _ in range(3):
-        switch.press(seconds=0.5)
-    assert take() == [UP, DOWN, UP]
+def test_artificial_amber_and_cyan_are_the_lower_of_their_neighbours(bus, send):
+    lamp = bus.add(object="lamp", id="Q0001", colours="rgbw")
+    send(command("7F3F28C8" + "0"))  # the example of §7e.1
+    assert shares(bus, lamp, (0, 1, 2, 3, 7, 8)) == curve(127, 63, 40, 200, 63, 40)
 
 
-@pytest.mark.parametrize(("data", "ramp"), [("4", UP), ("C", DOWN), ("00500", DOWN)])
-def test_the_first_ramp_is_up_from_a_low_fixed_level_and_otherwise_down(
-    switch, send, take, data, ramp
+def test_artificial_amber_is_taken_after_the_filter_so_it_shows_between_red_and_green(bus, send):
+    lamp = bus.add(object="lamp", id="Q0001", colours="rgbw", dimming="linear")
+    send(command("FF000000" + "1"))
+    bus.run(0.1)
+    send(command("00FF0000" + "6"))
+    bus.run(0.065)
+    assert lamp.output(7) == min(lamp.output(0), lamp.output(1)) > 0.45
+
+
+@pytest.mark.parametrize(("bits", "data"), [(20, "40C0"), (36, "112240C0")])
+def test_a_tunable_lamp_takes_cold_and_warm_white(bus, send, bits, data):
+    lamp = bus.add(object="lamp", id="Q0001", colours="tunable", message_bits=bits)
+    send(command(data + "0"))
+    assert shares(bus, lamp, (2, 3)) == curve(0x40, 0xC0)
+
+
+def test_a_read_of_attribute_2_gives_the_colour(lamp, send, read):
+    send(command("40C0" + "0"))
+    assert read(quick(101), 2)[:8] == "404040C0"
+
+
+def test_dim_to_warm_and_the_second_white_follow_the_1_56_curve(bus, lamp, send):
+    send(command("C"))
+    assert shares(bus, lamp, (4, 5)) == pytest.approx([(146 / 255) ** 1.56] * 2, rel=0.01)
+
+
+def test_bin_correction_is_linear_and_each_of_six_colours_has_its_own(bus, send):
+    sixty_fourths = [33, 40, 48, 56, 60, 64]
+    bins = [round(100 * each / 64) for each in sixty_fourths]
+    lamp = bus.add(object="lamp", id="Q0001", colours="rgbw", bins=bins)
+    send(command("C"))
+    corrected = [eye_curve(146) * each / 64 for each in sixty_fourths]
+    assert shares(bus, lamp, (0, 1, 2, 3, 7, 8)) == pytest.approx(corrected, rel=0.001)
+    send(write(quick(1), 9, word("1" * 15 + "0" + "1" * 19)))
+    assert shares(bus, lamp, (0, 1, 2, 3, 7, 8)) == curve(*[146] * 6)
+
+
+@pytest.mark.parametrize(
+    ("keys", "identifier", "data", "colour"),
+    [
+        ({}, quick(1), "C", (146, 146, 146, 146)),  # white mode
+        ({}, "7D03", "C", (146, 146, 146, 146)),
+        ({}, "7D03", "9", (1, 2, 3, 0x86)),  # daylight control by steps
+        ({}, "7D03", "0A0B0C0D0", (10, 11, 12, 13)),
+        ({"group_type": "light"}, "7D03", "C", (1, 2, 3, 146)),
+        ({"group_type": "light"}, quick(1), "C", (1, 2, 3, 146)),
+        ({"group_type": "light"}, "7D03", "0055C", (1, 2, 3, 0x55)),
+        ({"group_type": "light"}, quick(1), "0", (0, 0, 0, 0)),
+        ({"colours": "rgba"}, quick(1), "C", (1, 2, 3, 146)),
+        ({"colours": "rgba"}, quick(1), "9", (1, 2, 3, 0x80)),
+        ({"colours": "rgba"}, quick(1), "0", (0, 0, 0, 0)),
+    ],
+)
+def test_what_a_message_does_to_a_lamp_that_shows_a_colour(
+    bus, send, keys, identifier, data, colour
 ):
-    send(command(data))
-    switch.press(seconds=0.5)
-    assert take() == [data, ramp]
+    lamp = bus.add(**{"object": "lamp", "id": "Q0001", "group": 3, "colours": "rgbw"} | keys)
+    send(command("01020380" + "0"), message(identifier, data))
+    assert lamp.colour == colour
 
 
-def test_two_switches_for_one_lamp_stay_in_step(bus, switch, lamp, take):
-    other = bus.add(object="lamp", id="Q0001", base=1, clock_error=0.06)
-    switch.press()
-    other.press(seconds=0.6)
-    switch.press(seconds=0.5)
-    other.press()
-    assert take() == [ON, DOWN, DOWN, DOWN, UP, OFF]
+def test_the_converter_is_enabled_with_the_light_and_for_1_to_2_minutes_after(bus, lamp, send):
+    seen = [lamp.output(6)]
+    for code, seconds in ((NIGHT, 0), (OFF, 60), (OFF, 60)):
+        send(command(code))
+        bus.run(seconds)
+        seen.append(lamp.output(6))
+    assert seen == [0, 1, 1, 0]
 
 
-def test_a_switch_that_has_seen_temporary_off_turns_the_lamp_on(switch, send, take):
-    send(command(ON), command("1"))
-    switch.press()
-    assert take()[-1] == ON
+@pytest.mark.parametrize(
+    ("keys", "sent"), [({"colours": "rgbw"}, "12345678F"), ({"spi_bits": 16}, "1234")]
+)
+def test_a_function_goes_out_over_spi_and_a_colour_does_not(bus, send, keys, sent):
+    lamp = bus.add(object="lamp", id="Q0001", outputs_4_to_6="spi", **keys)
+    send(command("FFFFFFFF" + "9"), command("12345678" + "F"))
+    assert (lamp.spi, lamp.level) == ([sent], 255)
 
 
-def test_input_4_is_the_button_of_the_second_identifier(bus, lamp):
-    lamp.press(4)
-    lamp.press(0)
-    assert [(each.id, each.data) for each in bus.telegrams] == [("Q0001", ON), ("Q0101", ON)]
+def test_an_explicit_write_reaches_a_lamp_whatever_its_delay(bus, send):
+    lamp = bus.add(object="lamp", id="Q0001", colours="rgbw", delay=40)
+    send(write(quick(1), 2, "01020304" + "0"))
+    assert lamp.colour == (1, 2, 3, 4)
 
 
-def test_a_lamps_own_button_works_only_through_the_bus(bus, lamp):
-    bus.shorted = True
-    lamp.press()
-    assert lamp.level == 0
-    bus.shorted = False
-    bus.run(1)
-    assert lamp.level == 255
-
-
-def test_a_lamp_can_publish_a_sensor_instead_of_buttons(bus, send):
-    lamp = bus.add(object="lamp", id="Q0002", subscribe="Q0001", inputs="boolean", trigger="rise")
-    lamp.press(1)
-    assert [telegram.hex for telegram in bus.telegrams] == [message(quick(2), "4", TIME)]
-    send(command(ON))
-    assert lamp.level == 255
+def test_one_telegram_colours_many_lamps(bus, send):
+    keys = {"object": "lamp", "subscribe": "Q0001", "colours": "rgbw"}
+    lamps = [bus.add(id=f"Q{100 + n}", delay=4 * n, **keys) for n in range(16)]
+    send(command(bytes(range(64)).hex().upper() + "1"))
+    assert [level for lamp in lamps for level in lamp.colour] == list(range(64))

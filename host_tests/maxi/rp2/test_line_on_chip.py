@@ -15,8 +15,8 @@ def test_at_4m_a_node_arbitrates_retries_and_rides_out_a_stall(stock_uf2):
     rig = Rig("sim", "4M")
     peer = rig.station(LONGEST_LINE_T, FAST)
     chip = boot(rig.cable, stock_uf2, CONTACT | {"speed": "4M"})
-    chip.run_until(lambda: chip.levels[BOARD.line["idle"]], within_s=2)
-    run(rig.cable, 0.2)
+    chip.run_until(lambda: chip.levels[BOARD.status_led], within_s=3)
+    run(rig.cable, 0.02)
     own, other = message(quick(700), "8", TIME), message(quick(1), "5", TIME)
     assert line_bits(other) < line_bits(own)
 
@@ -81,7 +81,7 @@ def test_the_driver_is_off_after_an_exception_and_after_a_soft_reset(stock_uf2):
     changes = []
     chip.watchers[TX_ENABLE] = lambda time_ns, _: changes.append(time_ns / rig.t_ns)
     chip.set_input(BOARD.inputs[0], 1)
-    chip.run_until(lambda: len(changes) >= 4, within_s=2)
+    chip.run_until(lambda: len(changes) >= 4, within_s=3)
     run(rig.cable, 0.1)
     first_on, first_off, second_on, second_off = changes
     assert first_off - first_on < 1.8  # a whole pulse would be 2T

@@ -32,7 +32,7 @@ def test_a_press_turns_the_lamp_on_and_a_long_press_dims_it(stock_uf2, tmp_path)
     switch = Chip(cable, BOARD, maxi_image("wall-switch.toml", stock_uf2, tmp_path))
     lamp_image = maxi_image("ceiling-lamp.toml", stock_uf2, tmp_path)
     lamp = Chip(cable, BOARD, lamp_image, place_ns=1500, clock_error=0.06)
-    switch.run_until(lambda: switch.output(OFF_STATUS) and lamp.output(OFF_STATUS), within_s=2)
+    switch.run_until(lambda: switch.output(OFF_STATUS) and lamp.output(OFF_STATUS), within_s=3)
     assert share_high(cable, lamp, WHITE, 0.03) == 0
 
     def press(seconds):
@@ -41,7 +41,9 @@ def test_a_press_turns_the_lamp_on_and_a_long_press_dims_it(stock_uf2, tmp_path)
             run(cable, duration)
 
     press(0.04)
+    run(cable, 0.35)
     assert share_high(cable, lamp, WHITE, 0.01) == pytest.approx(1, abs=1e-9)
     press(0.56)
     assert [telegram.hex for telegram in seen] == ["000FF01D80", "000F501D80", "000F501D80"]
-    assert share_high(cable, lamp, WHITE, 0.05) == pytest.approx(eye_curve(247), rel=0.005)
+    run(cable, 0.03)
+    assert share_high(cable, lamp, WHITE, 0.02048) == pytest.approx(eye_curve(247), rel=0.005)

@@ -36,7 +36,7 @@ def test_a_switch_reaches_a_lamp_over_the_longest_line_with_the_worst_clocks(spe
     far = {"position_m": 0.88 * t_ns / 5, "clock_error": 0.06}
     lamp = bus.add(EXAMPLES / "ceiling-lamp.toml", speed=speed, **far)
     switch.press()
-    bus.run(0.2)
+    bus.run(0.6)
     assert lamp.output(3) == 1
 
 

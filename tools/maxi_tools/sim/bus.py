@@ -16,7 +16,7 @@ from maxi_tools.sim.line import SimLine
 from maxi_tools.sim.monitor import Monitor
 from maxi_tools.sim.node import Node
 from maxi_tools.sim.processor import Processor
-from maxi_tools.telegrams import Telegram, parse_hex
+from maxi_tools.telegrams import Telegram, compose, parse_hex
 
 _NS_PER_M = 5  # polyethylene insulation (Fig. 1.22)
 _CRYSTAL_ERROR = 50e-6
@@ -31,7 +31,7 @@ class Bus:
         self._random = random.Random(seed)
         self._cable = Cable()
         self._scheduler = self._cable.scheduler
-        Monitor(self._cable, self._speed, lambda telegram: self.telegrams.append(telegram))
+        self._monitor = Monitor(self._cable, self._speed, lambda seen: self.telegrams.append(seen))
 
         self._outbox: deque[bytes] = deque()
         self._processor = cpu = Processor(self._scheduler)
@@ -44,6 +44,18 @@ class Bus:
     def time(self) -> float:
         """Seconds since the bus was made."""
         return self._scheduler.now / 1e9
+
+    @property
+    def speed(self) -> str:
+        """The speed of `send` and `telegrams`. Setting it leaves the nodes as they are."""
+        return speeds.name(self._speed)
+
+    @speed.setter
+    def speed(self, speed: str) -> None:
+        self._speed = speeds.parse(speed)
+        self._monitor.line.set_speed(self._speed)
+        self._link.reset(self._speed)
+        self._processor.wake()
 
     @property
     def shorted(self) -> bool:
@@ -71,7 +83,7 @@ class Bus:
             device = devices.from_keys({"speed": speeds.name(self._speed)} | keys, "Bus.add")
         else:
             device = devices.load(Path(file), keys)
-        if (speed := device.attributes().speed()) != self._speed and "speed" not in keys:
+        if (speed := device.speed()) != self._speed and "speed" not in keys:
             raise MaxiError(
                 f"{file} runs at {speeds.name(speed)} and the bus at {speeds.name(self._speed)}; "
                 "change one, or pass speed= to try a mismatch"
@@ -82,13 +94,20 @@ class Bus:
             clock_error = self._random.uniform(-_CRYSTAL_ERROR, _CRYSTAL_ERROR)
         if not -0.5 <= clock_error <= 0.5:
             raise MaxiError(f"clock_error = {clock_error!r}; use -0.5 to 0.5, like 0.06 for 6 %")
-        start_us = self._random.getrandbits(30)
-        return Node(device, self._cable, self.run, position_m * _NS_PER_M, clock_error, start_us)
+        return Node(
+            device, self._cable, self.run, position_m * _NS_PER_M, clock_error, self._random
+        )
 
     def send(self, telegram: str) -> None:
         """Queue a telegram, in plain hex, at position 0. It goes out during `run`."""
         self._outbox.append(parse_hex(telegram))
         self._processor.wake()
+
+    def publish(
+        self, identifier: str, data_type: str, value: object, bits: int | None = None
+    ) -> None:
+        """Like `send`, for an implicit or group message with a value of a data type."""
+        self.send(compose(identifier, data_type, value, bits))
 
     def run(self, seconds: float) -> None:
         """Let virtual time pass."""

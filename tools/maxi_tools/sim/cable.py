@@ -17,7 +17,7 @@ class Tap:
         self._on_level = on_level
         cable.taps.append(self)
         if self.level:
-            cable.scheduler.at(0, on_level, self.level)
+            cable.scheduler.at(0, lambda: self._on_level(self.level))
 
     def drive(self, level: int) -> None:
         self.on_driver(level)
@@ -29,6 +29,10 @@ class Tap:
 
     def release(self) -> None:
         self.on_driver(None)
+
+    def unplug(self) -> None:
+        self._cable.taps.remove(self)
+        self._on_level = lambda _: None
 
     def arrive(self, level: int) -> None:
         if level != self.level and not self._cable.shorted:

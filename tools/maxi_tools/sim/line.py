@@ -86,6 +86,12 @@ class SimLine(SimReceiver):
                 self._own.outcome = symbols.LOST
             self._restart(speed)
 
+    def close(self) -> None:
+        self._release()
+        for alarm in (self._step, self._acceptance, self._silence):
+            alarm.cancel()
+        self.tap.unplug()
+
     def _begin(self, attempt: _Attempt) -> None:
         self._own = attempt
         if self.idle:

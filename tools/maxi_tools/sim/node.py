@@ -1,33 +1,23 @@
 """A node on the simulated bus: the firmware's `Node`, with pins that a test can reach."""
 
+import math
 from collections.abc import Callable
+from random import Random
 
 from maxi import node as firmware
+from maxi.attributes.settings import Settings
+from maxi.objects.keypad import Keypad
 from maxi.objects.lamp import Lamp
-from maxi.objects.outputs import FULL_DUTY
+from maxi_tools import identifiers
 from maxi_tools.devices import Device
 from maxi_tools.errors import MaxiError
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.line import SimLine
+from maxi_tools.sim.pins import MemoryStorage, SimPins
 from maxi_tools.sim.processor import Processor
 
 # After a press: longer than the debouncer, so that the next press counts.
 _REST_S = 0.05
-
-
-class _Pins:
-    def __init__(self) -> None:
-        self.inputs = 0
-        self.outputs = [0.0] * 9
-
-    def read(self) -> int:
-        return self.inputs
-
-    def write(self, output: int, high: int) -> None:
-        self.outputs[output] = float(high)
-
-    def dim(self, output: int, duty: int) -> None:
-        self.outputs[output] = duty / FULL_DUTY
 
 
 class Node:
@@ -40,49 +30,112 @@ class Node:
         run: Callable[[float], None],
         place_ns: float,
         clock_error: float,
-        start_us: int,
+        random: Random,
     ) -> None:
+        self._device = device
+        self._cable = cable
         self._run = run
-        self._pins = _Pins()
-        self._processor = cpu = Processor(cable.scheduler, clock_error, start_us)
-        attributes = device.attributes()
-        line = SimLine(cable, attributes.speed(), place_ns, clock_error, cpu.wake)
-        self._firmware = firmware.Node(attributes, line, self._pins, cpu.now_us())
-        cpu.start(self._firmware.step)
+        self._place_ns = place_ns
+        self._clock_error = clock_error
+        self._unique_id = random.randbytes(8)
+        self._storage = MemoryStorage()
+        self._processor = Processor(cable.scheduler, clock_error, random.getrandbits(30))
+        self._pins = SimPins(device.options, self._processor.elapsed_us)
+        self._power_up()
+
+    def power_cycle(self) -> None:
+        """Cut the power and restore it. Only what was saved to flash is kept."""
+        self._line.close()
+        self._pins.release()
+        self._power_up()
 
     def set_input(self, number: int, high: bool) -> None:
-        """Set one of inputs 0-7. No time passes."""
+        """Set the level at one of inputs 0-7. No time passes."""
         _check(number, 7, "input")
-        self._pins.inputs = self._pins.inputs & ~(1 << number) | bool(high) << number
+        self._pins.set_input(number, bool(high))
         self._processor.wake()
 
     def press(self, number: int = 0, seconds: float = 0.1) -> None:
-        """Hold an input high for `seconds`, let it go, and run the bus for 50 ms more."""
-        self.set_input(number, True)
-        try:
-            self._run(seconds)
-        finally:
-            self.set_input(number, False)
-        self._run(_REST_S)
+        """Hold an input active for `seconds`, let it go, and run the bus for 50 ms more."""
+        _check(number, 7, "input")
+        inverted = bool(self._pins.inverted_inputs >> number & 1)
+        self._hold(lambda held: self.set_input(number, held != inverted), seconds)
+
+    def press_key(self, row: int, column: int, seconds: float = 0.1) -> None:
+        """Like `press`, for a key of a keypad."""
+        keypad = self._firmware.object
+        if not isinstance(keypad, Keypad):
+            raise MaxiError("only a keypad has keys; use press()")
+        _check(row, keypad.matrix.rows - 1, "row")
+        _check(column, len(keypad.matrix.columns) - 1, "column")
+
+        def join(held: bool) -> None:
+            self._pins.keys = [(keypad.matrix.columns[column], row)] * held
+            self._processor.wake()
+
+        self._hold(join, seconds)
+
+    def set_analog(self, value: float) -> None:
+        """The analog input as a share of the supply, or the chip's temperature in °C."""
+        if not math.isfinite(value):
+            raise MaxiError(f"an analog input cannot be {value!r}; use a number")
+        self._pins.analog = value
 
     def output(self, number: int) -> float:
         """The share of the time that one of outputs 0-8 is high, from 0.0 to 1.0."""
         _check(number, 8, "output")
-        return self._pins.outputs[number]
+        return self._pins.output(number)
+
+    @property
+    def colour(self) -> tuple[int, ...]:
+        """The red, green, blue and white that a lamp shows or is fading to, each 0 to 255."""
+        lamp = self._firmware.object
+        if not isinstance(lamp, Lamp):
+            raise MaxiError("only a lamp has a level and a colour; use output()")
+        return tuple(lamp.colour[:4])
 
     @property
     def level(self) -> int:
-        """A lamp's white level from 0 to 255, before the eye curve."""
-        lamp = self._firmware.object
-        if not isinstance(lamp, Lamp):
-            raise MaxiError("only a lamp has a level; use output()")
-        return lamp.light.level()
+        """The white of `colour`."""
+        return self.colour[-1]
+
+    @property
+    def spi(self) -> list[str]:
+        """What the node has sent over SPI, in hex."""
+        return self._pins.transfers
+
+    @property
+    def serial(self) -> str:
+        """The identifier that its serial number makes, like `serial:03200CCB`."""
+        return identifiers.spell(self._firmware.settings.serial_identifier())
 
     @property
     def counters(self) -> dict[str, int]:
         """The link's counters, by name."""
         link = self._firmware.link
         return vars(link.counters) | {"foreign": link.receiver.foreign()}
+
+    def _power_up(self) -> None:
+        cpu = self._processor
+        settings = Settings(self._device.document(), self._storage, self._unique_id)
+        self._line = line = SimLine(
+            self._cable, settings.speed(), self._place_ns, self._clock_error, cpu.wake
+        )
+        self._firmware = firmware.Node(settings, line, self._pins, cpu.now_us())
+        cpu.start(self._step)
+
+    def _step(self, now_us: int) -> int:
+        idle_us = self._firmware.step(now_us)
+        # As in the real loop, which also sees the end of a pulse that it has caught.
+        return 0 if self._pins.is_stale() else idle_us
+
+    def _hold(self, hold: Callable[[bool], None], seconds: float) -> None:
+        hold(True)
+        try:
+            self._run(seconds)
+        finally:
+            hold(False)
+        self._run(_REST_S)
 
 
 def _check(number: int, highest: int, what: str) -> None:

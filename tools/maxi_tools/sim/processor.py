@@ -16,9 +16,12 @@ class Processor:
         self._step: Callable[[int], int] | None = None
         self._alarm = Alarm(scheduler, self._run)
 
+    def elapsed_us(self) -> float:
+        return self._scheduler.now / self._ns_per_us
+
     def now_us(self) -> int:
         """The node's own clock, which wraps as MicroPython's `ticks_us` does."""
-        return (self._start_us + round(self._scheduler.now / self._ns_per_us)) % (1 << 30)
+        return (self._start_us + round(self.elapsed_us())) % (1 << 30)
 
     def start(self, step: Callable[[int], int]) -> None:
         """`step` takes the time and returns how long it can wait, both in microseconds."""

@@ -1,72 +1,82 @@
-"""The LAMP object (layer 7e): a monochrome lamp, and the buttons that control one."""
+"""The LAMP object (layer 7e): a lamp of up to six colours, and the controls for two lamps."""
 
 from maxi.attributes import fields
-from maxi.native import const
-from maxi.objects.lamp.buttons import OneButton
-from maxi.objects.lamp.light import Light
+from maxi.objects import lampctrl
+from maxi.objects.io_object import IoObject
+from maxi.objects.lamp.light import Light, LightRegister
+from maxi.objects.lamp.outputs import LampOutputs
 from maxi.objects.lamp.status import Status
-from maxi.objects.outputs import DimmedOutput, SwitchedOutput
+from maxi.objects.subscriber import AUXILIARY, EXPLICIT, GROUP, IMPLICIT
 from maxi.wire.signature import LAMPCTRL
+from maxi.wire.telegram import VALUE_DATA
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.link.message import Message
     from maxi.objects.controller import Controller
 
-# Fig. 7e.1
-_MAIN_BUTTON = const(0)
-_AUXILIARY_BUTTON = const(4)
-_OFF_STATUS = const(0)
-_ON_STATUS = const(1)
-WHITE = const(3)
 
-
-class Lamp:
+class Lamp(IoObject):
     """A button never reaches its own lamp directly: both follow the telegrams (§7e.7)."""
 
     def __init__(self, controller: "Controller") -> None:
-        attributes = controller.attributes
-        self.light = light = Light(attributes)
-        self._pins = pins = controller.pins
-        self._white = (
-            SwitchedOutput(pins, WHITE)
-            if attributes[fields.WHITE_IS_BOOLEAN]
-            else DimmedOutput(pins, WHITE, attributes[fields.GAMMA])
-        )
-        self._main = Status(light)
-        main_id = attributes.identifier(fields.PUBLISHER_ID)
-        same = main_id == attributes.identifier(fields.SUBSCRIBER_ID)
-        self._auxiliary = self._main if same else Status(light)
+        super().__init__(controller, shared=True)
+        settings = controller.settings
+        self._register = controller.register("light", LightRegister)
+        self.light = Light(settings, self._register)
+        self._main_status = controller.register("status", Status)
+        self._second_status = controller.register("second status", Status)
+        if settings.identifier(fields.PUBLISHER_ID) == settings.identifier(fields.SUBSCRIBER_ID):
+            self._second_status = self._main_status
+        self._outputs = LampOutputs(controller, self._main_status, self._second_status)
+        self.colour = self._outputs.levels  # what the lamp shows: red, green, blue and white
+        self._groups_are_levels = not settings[fields.GRPTYPE]
+        self._consumed = bytearray(len(self.main))
 
         if controller.publisher_type == LAMPCTRL:
-            # §7e.3.2: the lamp obeys both identifiers, and each has its button.
-            controller.subscribe(fields.PUBLISHER_ID, self._on_main, shared=True)
-            controller.subscribe(fields.SUBSCRIBER_ID, self._on_auxiliary, shared=True)
-            OneButton(controller, _MAIN_BUTTON, fields.PUBLISHER_ID, self._main)
-            OneButton(controller, _AUXILIARY_BUTTON, fields.SUBSCRIBER_ID, self._auxiliary)
+            from maxi.objects.lamp.controls import add_controls
+
+            # §7e.3.2: the lamp obeys both identifiers, and each has its controls.
+            self.subscriber.subscribe(fields.PUBLISHER_ID, IMPLICIT)
+            self.subscriber.subscribe(fields.SUBSCRIBER_ID, AUXILIARY)
+            statuses = (self._main_status, self._second_status)
+            add_controls(controller, self.published, statuses, self._register)
         else:
             from maxi.objects.boolean_input import BooleanInput
 
-            controller.subscribe(fields.SUBSCRIBER_ID, self._on_main, shared=True)
-            BooleanInput(controller)
+            BooleanInput(controller, self.published)
+
+    def consume(self, message: "Message", source: int) -> None:
+        level_only = source == GROUP and self._groups_are_levels
+        if message.size and message.nibble >= lampctrl.FIRST_FUNCTION and not level_only:
+            super().consume(message, source)
+            self._outputs.send_function(self.main)
+            return
+        self.light.follow(message, level_only, source == EXPLICIT)
         # §7e.7.6: the group register moves the light, but no button's status.
-        controller.subscribe_to_groups(self._shine, shared=True)
-        self._show_status()
+        if source != GROUP:
+            status = self._second_status if source == AUXILIARY else self._main_status
+            status.follow(message, self._register.white())
 
-    def _on_main(self, message: "Message") -> None:
-        self._shine(message)
-        self._main.follow(message)
-        self._show_status()
+    def reset(self) -> None:
+        super().reset()
+        self._register.reset()
+        self._main_status.reset()
+        self._second_status.reset()
 
-    def _on_auxiliary(self, message: "Message") -> None:
-        self._shine(message)
-        self._auxiliary.follow(message)
+    def show(self) -> None:
+        subscriber = self.subscriber
+        self.light.shine(self.colour, subscriber.warning, subscriber.group_timed_out)
+        self._outputs.show(self.light.filter_code)
 
-    def _shine(self, message: "Message") -> None:
-        self.light.follow(message)
-        self._white.set(self.light.level())
+    def consumed(self) -> bytearray:
+        """§6b.5.9.3: a read gives the colour that is showing."""
+        for index in range(VALUE_DATA):
+            self._consumed[index] = self.colour[index]
+        return self._consumed
 
-    def _show_status(self) -> None:
-        on = self._main.is_on()
-        self._pins.write(_OFF_STATUS, not on)
-        self._pins.write(_ON_STATUS, on)
+    def is_active(self) -> bool:
+        return self._register.is_lit() or self._main_status.is_on()
+
+    def counts_hours(self) -> bool:
+        return self._outputs.is_lit()

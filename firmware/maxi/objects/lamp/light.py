@@ -1,67 +1,105 @@
-"""The light level register (§6b.5.9.3), and the two states that cover it for a while (§7e.5.2)."""
+"""The light level register (§6b.5.9.3), and the states that cover it for a while (§7e.5.2)."""
 
 from maxi.attributes import fields
 from maxi.native import const
-from maxi.objects.lamp import lampctrl
-from maxi.objects.lamp.lampctrl import DOWN, MINIMUM_LEVEL, SLOWLY, UP
+from maxi.objects import lampctrl
+from maxi.objects.outputs import PROGRAMMED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.attributes.table import Attributes
     from maxi.link.message import Message
 
-_NOT_COVERED = const(-1)
-_TOP_STEP = const(63)
+RED = const(0)
+GREEN = const(1)
+BLUE = const(2)  # or cold white
+WHITE = const(3)  # or warm white, or amber
+
+_SLOW_FILTER = const(0b1001)  # 692 ms
+
+
+class LightRegister:
+    def __init__(self) -> None:
+        self.levels = bytearray(4)
+        self.reset()
+
+    def reset(self) -> None:
+        for channel in range(4):
+            self.levels[channel] = 0
+        self.white_mode = True  # every colour is a copy of white
+        self.cover = lampctrl.BACK  # or TEMPORARY_OFF, or EMERGENCY
+
+    def white(self) -> int:
+        return self.levels[WHITE]
+
+    def is_lit(self) -> bool:
+        return bool(self.levels[WHITE]) or not self.white_mode
 
 
 class Light:
-    def __init__(self, attributes: "Attributes") -> None:
-        self.white = 0
-        self.on_level = lampctrl.expand_3_bits(attributes[fields.ON_LEVEL])
-        self._white_mode = True
-        self._cover = _NOT_COVERED
-        self._emergency = lampctrl.expand_3_bits(attributes[fields.EMERGENCY_WHITE])
+    def __init__(self, attributes: "Attributes", register: LightRegister) -> None:
+        self.filter_code = PROGRAMMED
+        self._register = register
+        self._on_level = lampctrl.expand_3_bits(attributes[fields.LAMP_ON_LEVEL])
+        colour = attributes[fields.LAMP_EMERGENCY_COLOUR]
+        self._emergency = bytes(lampctrl.expand_3_bits(colour >> at & 7) for at in (9, 6, 3, 0))
         self._obeys_all_off = attributes[fields.ALL_OFF_ON]
-        # Fig. 6b.22: white is the last byte, of two or of four.
-        short = attributes[fields.VENDOR_20_BIT] and attributes[fields.USER_20_BIT]
-        self._white_at = 1 if short else 3
+        self._has_white = attributes[fields.LAMP_HAS_WHITE]
+        self._takes_20_bits = attributes.takes_20_bits()
+        # §7e.5: daylight control needs a fixed level to leave the colours alone.
+        self._levels_end_colour = self._has_white and attributes[fields.GRPTYPE]
 
-    def level(self) -> int:
-        """What the lamp shows, 0-255."""
-        return self.white if self._cover == _NOT_COVERED else self._cover
-
-    def follow(self, message: "Message") -> None:
-        command = message.nibble
+    def follow(self, message: "Message", level_only: bool, whole: bool) -> None:
+        """`level_only` is a group message with GRPTYPE 0, and `whole` an explicit write."""
+        register, command = self._register, message.nibble
+        levels = register.levels
+        self.filter_code = PROGRAMMED
         if message.size:
-            if command < lampctrl.FIRST_FUNCTION:
-                self._set(message.data[self._white_at], False)
-        elif lampctrl.is_fixed_level(command):
-            self._set(lampctrl.fixed_level(command), True)
-        elif command == lampctrl.ON:
-            self._set(self.on_level, True)
-        elif command & ~SLOWLY == UP:
-            self._step_up()
-        elif command & ~SLOWLY == DOWN:
-            self._step_down()
-        elif command == lampctrl.BACK:
-            self._cover = _NOT_COVERED
-        elif command == lampctrl.EMERGENCY:
-            self._cover = self._emergency
-        elif self._obeys_all_off:
-            self._cover = 0
+            self.filter_code = command
+            self._take_colour(message.data, level_only, whole)
+        elif lampctrl.is_fixed_level(command) or command == lampctrl.ON:
+            levels[WHITE] = self._on_level if command & 1 else lampctrl.fixed_level(command)
+            register.cover = lampctrl.BACK
+            if command == lampctrl.OFF or self._levels_end_colour:
+                register.white_mode = True
+            elif not self._has_white:
+                register.white_mode = False
+        elif lampctrl.is_step(command):
+            if self._has_white:
+                # §7e.7: in white mode a step must not leave the lamp all but off.
+                lowest = lampctrl.MINIMUM_LEVEL if register.white_mode else 0
+                levels[WHITE] = lampctrl.step(levels[WHITE], command, lowest)
+            if command & lampctrl.SLOWLY:
+                self.filter_code = _SLOW_FILTER
+        elif command != lampctrl.TEMPORARY_OFF or self._obeys_all_off:
+            register.cover = command
 
-    def _set(self, white: int, white_mode: bool) -> None:
-        self.white = white
-        self._white_mode = white_mode
-        self._cover = _NOT_COVERED
+    def shine(self, colour: bytearray, warning: bool, group_lost: bool) -> None:
+        """Put what the lamp should show in `colour`."""
+        register = self._register
+        dark = register.cover == lampctrl.TEMPORARY_OFF
+        emergency = group_lost or register.cover == lampctrl.EMERGENCY or (warning and not dark)
+        for channel in range(4):
+            if emergency:
+                colour[channel] = self._emergency[channel]
+            else:
+                colour[channel] = (
+                    0 if dark else register.levels[WHITE if register.white_mode else channel]
+                )
 
-    def _step_up(self) -> None:
-        step = self.white >> 2
-        if step:  # a step never turns a lamp on
-            self.white = lampctrl.expand_6_bits(min(step + 1, _TOP_STEP))
-
-    def _step_down(self) -> None:
-        # §7e.7: only a lamp that a long message has set may be dimmed below the minimum.
-        step = self.white >> 2
-        if step > (MINIMUM_LEVEL >> 2 if self._white_mode else 0):
-            self.white = lampctrl.expand_6_bits(step - 1)
+    def _take_colour(self, data: bytearray, level_only: bool, whole: bool) -> None:
+        register = self._register
+        levels = register.levels
+        register.cover = lampctrl.BACK
+        if level_only:
+            levels[WHITE] = data[1]  # Fig. 6b.21
+            register.white_mode = register.white_mode and bool(self._has_white)
+            return
+        register.white_mode = False
+        if self._takes_20_bits and not whole:
+            # Fig. 6b.22: two bytes are cold and warm white.
+            levels[RED] = levels[GREEN] = levels[BLUE] = data[0]
+            levels[WHITE] = data[1]
+        else:
+            for channel in range(4):
+                levels[channel] = data[channel]

@@ -36,3 +36,15 @@ def expand_3_bits(level: int) -> int:
 
 def expand_6_bits(level: int) -> int:
     return level << 2 | level >> 4
+
+
+def step(level: int, command: int, lowest: int) -> int:
+    """The level after an UP or a DOWN, which count its top 6 bits. Neither turns a lamp on."""
+    count = level >> 2
+    if command & ~SLOWLY == UP:
+        return expand_6_bits(min(count + 1, 63)) if count else level
+    return expand_6_bits(count - 1) if count > lowest >> 2 else level
+
+
+def is_step(command: int) -> bool:
+    return command & ~SLOWLY == UP or command & ~SLOWLY == DOWN

@@ -1,0 +1,68 @@
+"""Attribute 3, the error word (§6a.3.4). An attribute with a parity error has its own bit too."""
+
+from maxi.attributes.words import BYTES
+from maxi.native import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from maxi.clock import Clock
+    from maxi.link.message import Message
+
+# Fig. 6a.8
+VALUE_TOO_LOW = const(1)
+WRONG_PASSWORD = const(15)
+SHORT_CIRCUIT = const(16)
+VALUE_TOO_HIGH = const(17)
+PASSWORD_1_PARITY = const(20)
+TIMEOUT = const(23)
+GROUP_TIMEOUT = const(24)
+RESET_BY_WATCHDOG = const(25)
+STORE_DAMAGED = const(28)  # these two are left to the vendor
+SAVE_FAILED = const(29)
+FIRST_INPUT = const(32)
+
+
+class ErrorWord:
+    def __init__(self, clock: "Clock", announce: "Callable[[], None]") -> None:
+        self._present = bytearray(BYTES)
+        self._latched = bytearray(BYTES)
+        self._carried = bytearray(BYTES)  # the latched bits in the telegram that is on its way
+        self._word = bytearray(BYTES)
+        # Errors that arise together make one telegram.
+        self._announcement = clock.timer(announce)
+
+    def __getitem__(self, bit: int) -> bool:
+        return bool(self._present[bit >> 3] & 0x80 >> (bit & 7))
+
+    def set(self, bit: int, present: object, announce: bool = True) -> None:
+        """An error that is announced stays in the word until a telegram has carried it."""
+        mask = 0x80 >> (bit & 7)
+        if not present:
+            self._present[bit >> 3] &= ~mask
+        elif not self[bit]:
+            self._present[bit >> 3] |= mask
+            if announce:
+                self.latch(bit, True)
+
+    def latch(self, bit: int, announce: bool) -> None:
+        mask = 0x80 >> (bit & 7)
+        self._latched[bit >> 3] |= mask
+        self._carried[bit >> 3] &= ~mask
+        if announce:
+            self._announcement.start_us(0)
+
+    def read(self) -> bytearray:
+        for index in range(BYTES):
+            self._carried[index] = self._latched[index]
+            self._word[index] = self._present[index] | self._latched[index]
+        return self._word
+
+    def write(self, message: "Message") -> None:
+        """It is read-only."""
+
+    def on_done(self, sent: bool) -> None:
+        if sent:
+            for index in range(BYTES):
+                self._latched[index] &= ~self._carried[index]

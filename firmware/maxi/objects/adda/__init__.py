@@ -1,0 +1,69 @@
+"""The ADDA object (layer 7f): an analog input, and an analog output or four Boolean ones."""
+
+from maxi.attributes import fields
+from maxi.native import const
+from maxi.objects.actuator import Actuator
+from maxi.objects.adda.analog_input import AnalogInput
+from maxi.objects.io_object import IoObject
+from maxi.objects.outputs import LEVELS, PROGRAMMED, TRUE_BINARY, route
+from maxi.objects.subscriber import GROUP
+from maxi.wire.signature import RAW
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from maxi.link.message import Message
+    from maxi.objects.controller import Controller
+
+# Fig. 7f.1
+_ANALOG = const(6)
+_ANALOG_INVERTED = const(7)
+_TIMEOUT = const(8)
+
+
+def create(controller: "Controller") -> IoObject:
+    built = (AnalogOutput if controller.subscriber_type == RAW else BooleanOutputs)(controller)
+    AnalogInput(controller, built.published)
+    controller.inputs.watch_errors()
+    return built
+
+
+class BooleanOutputs(Actuator):
+    def __init__(self, controller: "Controller") -> None:
+        super().__init__(controller)
+        self._write = controller.pins.write
+
+    def show(self) -> None:
+        super().show()
+        self._write(_TIMEOUT, self.subscriber.timed_out or self.subscriber.group_timed_out)
+
+
+class AnalogOutput(IoObject):
+    """The top 8 bits pass the smoothing filter, and the others go past it."""
+
+    def __init__(self, controller: "Controller") -> None:
+        from maxi.objects.dimmer import Dimmer
+
+        settings = controller.settings
+        self._is_16_bit = settings[fields.ADDA_16_BIT]
+        super().__init__(controller, shared=bool(self._is_16_bit))
+        self._takes_groups = settings[fields.GRPTYPE]
+        self._write = controller.pins.write
+        self._levels = bytearray(LEVELS)
+        self._filter_code = PROGRAMMED
+        routes = [route(output, 0, TRUE_BINARY) for output in (_ANALOG, _ANALOG_INVERTED)]
+        bits = 16 if self._is_16_bit else 20
+        self._dimmer = Dimmer(controller, routes, bits, 1 << _ANALOG_INVERTED)
+
+    def consume(self, message: "Message", source: int) -> None:
+        if message.size >= 2 and (source != GROUP or self._takes_groups):
+            super().consume(message, source)
+            self._filter_code = message.nibble if self._is_16_bit else PROGRAMMED
+
+    def show(self) -> None:
+        main, dimmer = self.main, self._dimmer
+        lost = self.subscriber.group_timed_out
+        self._levels[0] = 0 if lost else main[0]
+        dimmer.fine = 0 if lost else main[1] if self._is_16_bit else main[1] << 4 | main[2] >> 4
+        dimmer.fade(self._levels, self._filter_code)
+        dimmer.refresh()
+        self._write(_TIMEOUT, lost or self.subscriber.timed_out)

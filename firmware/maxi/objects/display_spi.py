@@ -1,0 +1,26 @@
+"""Passes the consumed value on over SPI: display data, or a lamp's functions (§7.2)."""
+
+from maxi.attributes import fields
+from maxi.native import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from maxi.objects.controller import Controller
+
+_RESERVED = const(0b1000)
+
+
+class DisplaySpi:
+    """Clock on output 4, data on 6, and chip select on 5 if it is free. Off until programmed."""
+
+    def __init__(self, controller: "Controller", selects: bool = True) -> None:
+        settings = controller.settings
+        length = settings[fields.SPI_LENGTH]
+        self._bits = 4 * (length + 2)  # Fig. 7b.5
+        self._spi = None
+        if not length & _RESERVED:
+            self._spi = controller.pins.spi(settings[fields.SPI_MODE], settings.speed(), selects)
+
+    def send(self, value: bytearray) -> None:
+        if self._spi:
+            self._spi.shift_out(value, self._bits)

@@ -1,0 +1,116 @@
+"""The KEYPAD object (layer 7d): a key matrix, a beeper and a lock."""
+
+from maxi.attributes import fields
+from maxi.native import const
+from maxi.objects.actuator import Actuator
+from maxi.objects.inputs import NOISE_FILTER_US
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from maxi.objects.controller import Controller
+
+# Fig. 7d.2
+_LAST_COLUMN = const(5)
+_LIGHT = const(6)
+_BEEPER = const(7)
+
+_SETTLE_US = const(100)
+_PULSE_MS = const(50)  # §7.2.1
+
+
+class Keypad(Actuator):
+    # Temporary-off locks, and no group message may open what it locked.
+    all_off = 0b0100
+    comes_back = False
+
+    def __init__(self, controller: "Controller") -> None:
+        settings = controller.settings
+        rows, columns = (4, 4) if settings[fields.KEYPAD_4_BY_4] else (6, 2)
+        first_column = _LAST_COLUMN + 1 - columns
+        beeps = bool(settings[fields.KEYPAD_BEEPER])
+        super().__init__(controller, count=first_column, light_output=_LIGHT, beeps=beeps)
+        self.matrix = Matrix(controller, rows, range(first_column, _LAST_COLUMN + 1), self._on_key)
+        controller.inputs.watch_errors(rows)
+
+        dimmer = self.outputs.dimmer
+        write = controller.pins.write
+        self._sound: Callable[[int], None] = (
+            dimmer.modulator.beeper(_BEEPER) if dimmer and beeps else lambda on: write(_BEEPER, on)
+        )
+        self._sound(0)
+        self._beeps = beeps
+        self._key_is_waiting = False
+        self._pulse = controller.timer(lambda: self._sound(0))
+        controller.link.sender.on_sent = self._on_sent
+
+    def _on_key(self, code: "int | None") -> None:
+        # A key is an event: once it is released, a poll must not give it away.
+        self.published.change(code or 0, code is not None)
+        self._key_is_waiting = self.published.is_waiting()
+
+    def _on_sent(self) -> None:
+        if self._beeps and (not self._key_is_waiting or self.published.is_waiting()):
+            return
+        self._key_is_waiting = False
+        self._sound(1)
+        self._pulse.start_ms(_PULSE_MS)
+
+
+class Matrix:
+    """Rests with every column high, and scans one column at a time once a row goes high."""
+
+    def __init__(
+        self,
+        controller: "Controller",
+        rows: int,
+        columns: range,
+        on_key: "Callable[[int | None], None]",
+    ) -> None:
+        self.rows = rows
+        self.columns = columns
+        self._pins = controller.pins
+        self._on_key = on_key
+        self._debounce_us = controller.inputs.debounce_us(0) or NOISE_FILTER_US
+        self._held = 0  # a bit for each key, by its code
+        self._found = 0
+        self._column = -1  # the one that is driven alone
+        self._timer = controller.timer(self._scan)
+        for row in range(rows):
+            controller.inputs.watch_raw(row, self._on_row)
+        self._drive()
+
+    def _on_row(self, high: int) -> None:
+        if high and not self._timer.running:
+            self._timer.start_us(NOISE_FILTER_US)
+
+    def _drive(self) -> None:
+        for place in range(len(self.columns)):
+            self._pins.write(self.columns[place], self._column < 0 or self._column == place)
+
+    def _scan(self) -> None:
+        count = len(self.columns)
+        if self._column >= 0:
+            raw = self._pins.read()
+            for row in range(self.rows):
+                self._found |= (raw >> row & 1) << (row * count + self._column)
+        self._column = self._column + 1 if self._column + 1 < count else -1
+        self._drive()
+        if self._column >= 0:
+            self._timer.start_us(_SETTLE_US)
+            return
+
+        found, held = self._found, self._held
+        self._found, self._held = 0, found
+        if found or held:
+            self._timer.start_us(self._debounce_us)
+        new = found & ~held
+        # Of several keys at once, some may be ghosts of the others.
+        if new and not new & (new - 1):
+            code = 0
+            while new >> code != 1:
+                code += 1
+            self._on_key(code)
+        elif held and not found:
+            self._on_key(None)

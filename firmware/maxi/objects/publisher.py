@@ -1,0 +1,57 @@
+"""Sends implicit messages under one identifier, with safety serial numbers if asked (§2.8.1)."""
+
+from maxi.attributes import fields
+from maxi.wire.identifier import LOCAL_BIT, is_process_value
+from maxi.wire.signature import TIME, UNDEF, signature, with_serial
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from maxi.link.sender import Done
+    from maxi.objects.controller import Controller
+
+
+def headers(identifier: bytes) -> "tuple[bytes, bytes]":
+    """By the local bit."""
+    return identifier, bytes((identifier[0] | LOCAL_BIT,)) + identifier[1:]
+
+
+class Publisher:
+    """For the identifier in attribute 4 or 6. Without one, or without a data type, it is mute."""
+
+    def __init__(self, controller: "Controller", attribute: int) -> None:
+        settings, data_type = controller.settings, controller.publisher_type
+        identifier = None if data_type == UNDEF else settings.identifier(attribute)
+        self.identifier = identifier or b""
+        self.local = 1 - settings[fields.GLOBAL]
+        self.header = headers(identifier)[self.local] if identifier else b""
+        unsigned = settings[fields.PUBLISHER_UNSIGNED]
+        self.signature = signature(data_type, controller.id_check(attribute), unsigned)
+        self.is_numbered = bool(
+            identifier
+            and data_type == TIME
+            and is_process_value(identifier)
+            and not settings[fields.PUBLISHER_NO_COUNT]
+        )
+        self._number = controller.register("next number", lambda: bytearray(1))
+        if not self.is_numbered:
+            self._number[0] = 0
+        self._sender = controller.link.sender
+
+    def publish(self, nibble: int) -> None:
+        if self.header:
+            self.send(self.header, nibble, b"", 0, 0, None)
+
+    def send(
+        self,
+        header: bytes,
+        nibble: int,
+        data: "bytes | bytearray",
+        size: int,
+        flags: int,
+        done: "Done | None",
+    ) -> None:
+        signed_as = self.signature
+        if self.is_numbered:
+            signed_as = with_serial(signed_as, self._number[0])
+            self._number[0] = (self._number[0] + 1) & 0xFF
+        self._sender.send_message(header, signed_as, nibble, data, size, flags, done)

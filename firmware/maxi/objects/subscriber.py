@@ -1,0 +1,145 @@
+"""Attribute 2's way in: subscriptions, safety serial numbers and both watchdogs (§6a.3.3)."""
+
+from maxi.attributes import errors, fields
+from maxi.link.link import NOT_SHARED
+from maxi.native import const
+from maxi.wire.identifier import EVERY_GROUP, group, is_process_value
+from maxi.wire.signature import EVERY_GROUP_CHECK, LAMPCTRL, TIME, UNDEF, signature, with_serial
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from maxi.link.link import Listener
+    from maxi.link.message import Message
+    from maxi.objects.controller import Controller
+    from maxi.objects.io_object import IoObject
+
+# Where a message came from.
+IMPLICIT = const(0)
+AUXILIARY = const(1)  # a lamp's second identifier
+GROUP = const(2)
+EXPLICIT = const(3)
+
+_WARNING_MS = const(31_000)
+_IN_SECONDS = const(0b11 << 10)  # both multipliers
+
+
+class Subscriber:
+    def __init__(self, controller: "Controller", target: "IoObject", shared: bool) -> None:
+        settings = controller.settings
+        self.timed_out = False
+        self.group_timed_out = False
+        self.warning = False  # of a staircase timer
+        self._controller = controller
+        self._target = target
+        self._shared = shared
+        self._subscribed: list[bytes] = []
+        self._numbered: Listener | None = None
+        self._number = controller.register("expected number", lambda: bytearray(1))
+
+        has_type = controller.subscriber_type != UNDEF
+        self._timeout_ms = (has_type and settings.duration(fields.TIMEOUT)) or 0
+        self._group_timeout_ms = has_type and 100 * (settings.duration(fields.GROUP_TIMEOUT) or 0)
+        is_lamp = controller.subscriber_type == LAMPCTRL
+        self._is_staircase = is_lamp and settings[fields.TIMEOUT] & _IN_SECONDS == _IN_SECONDS
+        # §6a.3.4: for these two types a timeout is an ordinary way to end a pulse.
+        self._announces = not is_lamp and controller.subscriber_type != TIME
+        self._watchdog = controller.timer(self._time_out)
+        self._group_watchdog = controller.timer(self._time_out_group)
+        self._warner = controller.timer(self._warn)
+
+    def subscribe(self, attribute: int, source: int) -> None:
+        """Subscribe to the identifier in attribute 4 or 6."""
+        controller = self._controller
+        settings, data_type = controller.settings, controller.subscriber_type
+        identifier = settings.identifier(attribute)
+        if not identifier or data_type == UNDEF:
+            return
+        delay = settings.delay(fields.SUBSCRIBER_DELAY) if self._shared else NOT_SHARED
+        signed_as = signature(data_type, controller.id_check(attribute))
+        listener = self._listen(identifier, signed_as, source, delay)
+        counts = not settings[fields.SUBSCRIBER_NO_COUNT]
+        if listener and counts and data_type == TIME and is_process_value(identifier):
+            self._numbered = listener
+            listener.signature = with_serial(signed_as, self._number[0])
+        else:
+            self._number[0] = 0
+
+    def start(self) -> None:
+        """Subscribe to attribute 6, if the object has not, and to the groups."""
+        controller = self._controller
+        settings = controller.settings
+        if controller.subscriber_type == UNDEF:
+            return
+        self.subscribe(fields.SUBSCRIBER_ID, IMPLICIT)
+        # §6a.3.9: with GRPTYPE 0, group messages set a light level, whatever the object is.
+        data_type = controller.subscriber_type if settings[fields.GRPTYPE] else LAMPCTRL
+        shared = self._shared or data_type == LAMPCTRL
+        delay = settings.delay(fields.GROUP_DELAY) if shared else NOT_SHARED
+        number = settings[fields.GROUP]
+        if number != EVERY_GROUP:
+            signed_as = signature(data_type, settings[fields.GROUP_CHECK])
+            self._listen(group(number), signed_as, GROUP, delay)
+        if settings[fields.EVERY_GROUP_ON]:
+            self._listen(group(EVERY_GROUP), signature(data_type, EVERY_GROUP_CHECK), GROUP, delay)
+        self._restart_watchdog()
+        self._restart_group_watchdog()
+
+    def read(self) -> bytearray:
+        return self._target.consumed()
+
+    def write(self, message: "Message") -> None:
+        self._deliver(message, EXPLICIT)
+
+    def _listen(
+        self, identifier: bytes, signed_as: int, source: int, delay: int
+    ) -> "Listener | None":
+        # An identifier that stands in two attributes must not act twice: the first use wins.
+        if identifier in self._subscribed:
+            return None
+        self._subscribed.append(identifier)
+        link = self._controller.link
+        return link.subscribe(
+            identifier, signed_as, lambda heard: self._deliver(heard, source), delay
+        )
+
+    def _deliver(self, message: "Message", source: int) -> None:
+        if source == IMPLICIT and self._numbered:
+            self._number[0] = (self._number[0] + 1) & 0xFF
+            self._numbered.signature = with_serial(self._numbered.signature, self._number[0])
+        self._target.consume(message, source)
+        if self._timeout_ms and source != GROUP:
+            self._restart_watchdog()
+        if self._group_timeout_ms:
+            self._restart_group_watchdog()
+        self._target.show()
+
+    def _restart_watchdog(self) -> None:
+        self.timed_out = self.warning = False
+        self._controller.errors.set(errors.TIMEOUT, False)
+        if self._timeout_ms:
+            self._watchdog.start_ms(self._timeout_ms)
+            if self._is_staircase:
+                self._warner.start_ms(max(0, self._timeout_ms - _WARNING_MS))
+
+    def _restart_group_watchdog(self) -> None:
+        self.group_timed_out = False
+        self._controller.errors.set(errors.GROUP_TIMEOUT, False)
+        if self._group_timeout_ms:
+            self._group_watchdog.start_ms(self._group_timeout_ms)
+
+    def _warn(self) -> None:
+        self.warning = self._target.is_active()
+        self._target.show()
+
+    def _time_out(self) -> None:
+        self.warning = False
+        if self._target.is_active():
+            self.timed_out = True
+            self._controller.errors.set(errors.TIMEOUT, True, self._announces)
+            self._target.reset()
+        self._target.show()
+
+    def _time_out_group(self) -> None:
+        self.group_timed_out = True
+        self._controller.errors.set(errors.GROUP_TIMEOUT, True, announce=False)
+        self._target.show()

@@ -1,0 +1,237 @@
+"""Every key of a device file, by object. The pages under docs/ describe them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from maxi import objects
+from maxi.attributes import fields
+from maxi.objects import published
+from maxi.objects.lamp import outputs as lamp
+from maxi.wire import signature
+from maxi_tools import speeds
+from maxi_tools.devices import analog, values
+from maxi_tools.devices.values import LEVELS, Key, Settings, choice, flag, number, one_of
+from maxi_tools.errors import MaxiError
+
+
+@dataclass(frozen=True)
+class Kind:
+    defaults: Settings  # what sets it apart from an unprogrammed node
+    keys: dict[str, Key]
+    # Settles what depends on more than one key. It also gets the keys as they were given.
+    finish: Callable[[Settings, Mapping[str, object]], None] = lambda *_: None
+
+
+def _stored_type(data_type: int) -> int:
+    """The 9 bits that `expand_type` turns into this data type."""
+    return next(bits for bits in range(1 << 9) if signature.expand_type(bits) == data_type)
+
+
+_TIME = _stored_type(signature.TIME)
+_LAMPCTRL = _stored_type(signature.LAMPCTRL)
+_RAW = _stored_type(signature.RAW)
+_BOOLEAN_TYPES = {"time": _TIME, "pattern": _stored_type(signature.PATTERN), "lampctrl": _LAMPCTRL}
+_MAIN_OUTPUTS = range(4)
+
+
+def _object(number: int, publishes: int | None, subscribes: int, filter_code: int) -> Settings:
+    settings: Settings = {fields.OBJECT: number, fields.SUBSCRIBER_TYPE: subscribes}
+    if publishes is not None:
+        settings[fields.PUBLISHER_TYPE] = publishes
+    return settings | {fields.EXTRA_BLOCKS: 0, fields.FILTER: filter_code}
+
+
+_NODE: dict[str, Key] = {
+    "id": values.identifier(fields.PUBLISHER_IDENTIFIER, fields.PUBLISHER_CHECK),
+    "group": values.group,
+    "speed": lambda value: {fields.SPEED: speeds.parse(value)},
+    "base": number(fields.OBJECT_BASE, 63),
+    "serial": values.serial_number,
+    "password_1": values.password(fields.PASSWORD_1),
+    "password_2": values.password(fields.PASSWORD_2),
+    "password_3": values.password(fields.PASSWORD_3),
+    "line_hold": flag(fields.NO_LINE_HOLD, 0),
+    "priority": one_of(
+        {"automatic": {}, "low": {fields.KEEP_PRIORITY: 0}, "high": {fields.NORMAL_PRIORITY: 0}}
+    ),
+    "invert_inputs": values.pin_option("invert_inputs", 8),
+    "invert_outputs": values.pin_option("invert_outputs", 9),
+    "pull_up": values.pin_option("pull_up", 8),
+    "no_pull": values.pin_option("no_pull", 8),
+}
+
+_ANY_OBJECT: dict[str, Key] = _NODE | {
+    "subscribe": values.identifier(fields.SUBSCRIBER_IDENTIFIER, fields.SUBSCRIBER_CHECK),
+    "group_255": flag(fields.EVERY_GROUP_ON, 1),
+    "group_type": choice(fields.GRPTYPE, {"value": 1, "light": 0}),
+    "all_off": flag(fields.ALL_OFF_ON, 1),
+    "timeout": values.duration(fields.TIMEOUT, 1),
+    "group_timeout": values.duration(fields.GROUP_TIMEOUT, 100),
+    "heartbeat": values.duration(fields.HEARTBEAT, 1),
+    "local": flag(fields.GLOBAL, 0),
+    "fast_poll": flag(fields.FAST_POLL, 1),
+    "timestamp": choice(
+        fields.XDATA,
+        {
+            "never": published.STAMP_NEVER,
+            "polled": published.STAMP_IF_POLLED,
+            "global": published.STAMP_IF_GLOBAL,
+            "always": published.STAMP_ALWAYS,
+        },
+    ),
+    "safety_serial": one_of(
+        {
+            "none": {},
+            "publish": {fields.PUBLISHER_NO_COUNT: 0},
+            "subscribe": {fields.SUBSCRIBER_NO_COUNT: 0},
+            "both": {fields.PUBLISHER_NO_COUNT: 0, fields.SUBSCRIBER_NO_COUNT: 0},
+        }
+    ),
+    "debounce": one_of(
+        {"standard": {}, "fast": {fields.LONG_DEBOUNCE: 0}, "none": {fields.DEBOUNCED: 0}}
+    ),
+    "status_inputs": values.pins_at(fields.ERROR_INPUTS, range(4, 8), 0),
+    "smoothing": values.smoothing,
+}
+
+_ACTUATOR: dict[str, Key] = {
+    "dimmed_outputs": values.pins_at(fields.SWITCHED_OUTPUTS, _MAIN_OUTPUTS, 0),
+    "count_hours": values.pins_at(fields.COUNTED_OUTPUTS, _MAIN_OUTPUTS, 1),
+}
+
+_CONTROL_LAMPS: dict[str, Key] = _ACTUATOR | {
+    "dimming": choice(fields.GAMMA, {"eye": 1, "linear": 0}),
+    "minimum_level": lambda value: {
+        fields.MINIMUM_LEVEL: round(values.integer(value, 0, 100) * 63 / 100)
+    },
+}
+_DIMMEST: Settings = {fields.MINIMUM_LEVEL: 9}  # 14 %
+
+_DELAYS: dict[str, Key] = {
+    "delay": number(fields.SUBSCRIBER_DELAY, 1022),
+    "group_delay": number(fields.GROUP_DELAY, 1022),
+}
+
+_SENSORS_AND_SPI: dict[str, Key] = _DELAYS | {
+    "trigger": values.triggers,
+    "lamp_monitor": flag(fields.NO_LAMP_MONITOR, 0),
+    "message_bits": choice(fields.USER_20_BIT, {"20": 1, "36": 0}),
+    "spi_bits": choice(fields.SPI_LENGTH, {str(4 * code + 8): code for code in range(8)}),
+    "spi_mode": number(fields.SPI_MODE, 3),
+}
+
+_BOOLEAN: dict[str, Key] = {
+    "publishes": choice(fields.PUBLISHER_TYPE, _BOOLEAN_TYPES),
+    "data_type": choice(fields.SUBSCRIBER_TYPE, _BOOLEAN_TYPES),
+    "flash_divider": choice(fields.FLASH_DIVIDER, {"2": 2, "3": 1, "4": 0}),
+    "invert_slow_flash": lambda value: {"slow": values.pin_mask(value, _MAIN_OUTPUTS, 2) << 1},
+    "invert_fast_flash": lambda value: {"fast": values.pin_mask(value, _MAIN_OUTPUTS, 2)},
+}
+
+
+def _finish_boolean(settings: Settings, given: Mapping[str, object]) -> None:
+    settings[fields.BOOLEAN_FLASH_PHASES] = ~(settings.pop("slow", 0) | settings.pop("fast", 0))
+    if "flash_divider" in given and "heartbeat" not in given:
+        raise MaxiError('flash_divider needs a beat, like heartbeat = "167 ms"')
+    if "delay" in given and settings[fields.SUBSCRIBER_TYPE] == _TIME:
+        raise MaxiError('delay needs data_type = "pattern"')
+
+
+def _bins(value: object) -> Settings:
+    percents = values.items(value, 6, "red, green, blue, white, amber and cyan")
+    return {
+        field: round(values.integer(percent, 52, 100) * 64 / 100) - lamp.LOWEST_BIN
+        for field, percent in zip(lamp.BINS, percents, strict=True)
+    }
+
+
+def _emergency(value: object) -> Settings:
+    percents = values.items(value, 4, "red, green, blue and white")
+    return {fields.LAMP_EMERGENCY_COLOUR: values.packed(percents, LEVELS, 3)}
+
+
+_LAMP: dict[str, Key] = {
+    "colours": one_of(
+        {
+            "white": {},
+            "tunable": {},
+            "rgbw": {fields.VENDOR_20_BIT: 0},
+            "rgba": {fields.VENDOR_20_BIT: 0, fields.LAMP_HAS_WHITE: 0},
+        }
+    ),
+    "inputs": choice(fields.PUBLISHER_TYPE, {"buttons": _LAMPCTRL, "boolean": _TIME}),
+    "buttons": choice(fields.LAMP_ONE_BUTTON, {"1": 1, "2": 0}),
+    "encoder": flag(fields.LAMP_NO_ENCODER, 0),
+    "all_off_buttons": choice(
+        fields.LAMP_NORMAL_BUTTONS, {"none": 0b11, "main": 0b01, "second": 0b10, "both": 0}
+    ),
+    "dimming": one_of(
+        {"eye": {}, "linear": {fields.GAMMA: 0}, "none": {fields.SWITCHED_OUTPUTS: 0b1111}}
+    ),
+    "on_level": choice(fields.LAMP_ON_LEVEL, {name: step for name, step in LEVELS.items() if step}),
+    "emergency_level": _emergency,
+    "bins": _bins,
+    "staircase": values.duration(fields.TIMEOUT, 1, [1000]),
+    "outputs_4_to_6": choice(
+        fields.LAMP_OUTPUTS_4_TO_6,
+        {
+            "warm": lamp.KEEPS_WARM | lamp.NO_SPI | lamp.HAS_WHITE_ROOT,
+            "warm-status": lamp.KEEPS_WARM | lamp.NO_SPI,
+            "status": lamp.NO_SPI,
+            "spi": lamp.KEEPS_WARM,
+            "spi-white": lamp.KEEPS_WARM | lamp.HAS_WHITE_ROOT,
+        },
+    ),
+}
+
+
+def _finish_lamp(settings: Settings, given: Mapping[str, object]) -> None:
+    has_buttons = settings[fields.PUBLISHER_TYPE] == _LAMPCTRL
+    for key in ("trigger", "lamp_monitor", "heartbeat", "status_inputs"):
+        if has_buttons and key in given:
+            raise MaxiError(f'{key} does nothing to buttons; add inputs = "boolean"')
+    if not settings.get(fields.LAMP_OUTPUTS_4_TO_6, lamp.NO_SPI) & lamp.NO_SPI:
+        whole = 0b0011 if settings.get(fields.VENDOR_20_BIT, 1) else 0b0111  # §7e.6
+        settings.setdefault(fields.SPI_LENGTH, whole)
+    elif "spi_bits" in given or "spi_mode" in given:
+        raise MaxiError('SPI needs outputs_4_to_6 = "spi"')
+
+
+_KEYPAD: dict[str, Key] = {
+    "layout": choice(fields.KEYPAD_4_BY_4, {"4x4": 1, "2x6": 0}),
+    "beeper": flag(fields.KEYPAD_BEEPER, 1),
+}
+
+_ADDA: dict[str, Key] = analog.KEYS | {
+    "output": one_of(
+        {
+            "boolean": {},
+            "analog-16": {fields.SUBSCRIBER_TYPE: _RAW},
+            "analog-20": {fields.SUBSCRIBER_TYPE: _RAW, fields.ADDA_16_BIT: 0},
+        }
+    ),
+}
+
+OBJECTS = {
+    "adda": Kind(
+        # Fig. 7f.3: input 1 triggers as it rises, and the others do not.
+        _object(objects.ADDA, None, _TIME, 0b0000) | {fields.TRIGGERS: 0b00_10_00_00},
+        _ANY_OBJECT | _ACTUATOR | _DELAYS | _ADDA,
+        analog.finish,
+    ),
+    "blank": Kind({}, _NODE),
+    "boolean": Kind(
+        _object(objects.BOOLEAN, _TIME, _TIME, 0b0101) | _DIMMEST,
+        _ANY_OBJECT | _CONTROL_LAMPS | _SENSORS_AND_SPI | _BOOLEAN,
+        _finish_boolean,
+    ),
+    "keypad": Kind(
+        _object(objects.KEYPAD, _TIME, _TIME, 0b0101) | _DIMMEST,
+        _ANY_OBJECT | _CONTROL_LAMPS | _KEYPAD,
+    ),
+    "lamp": Kind(
+        _object(objects.LAMP, _LAMPCTRL, _LAMPCTRL, 0b0110) | {fields.SWITCHED_OUTPUTS: 0},
+        _ANY_OBJECT | _SENSORS_AND_SPI | _LAMP,
+        _finish_lamp,
+    ),
+}

@@ -1,0 +1,120 @@
+"""The simulator's `maxi.port.Pins` and `maxi.port.Storage`."""
+
+from array import array
+from collections.abc import Callable
+from typing import Any
+
+from maxi_tools.devices.analog import TEMPERATURE_CHANNEL, temperature_share
+
+
+class MemoryStorage:
+    def __init__(self) -> None:
+        self.content: bytes | None = None
+
+    def read(self) -> bytes | None:
+        return self.content
+
+    def write(self, content: bytes) -> None:
+        self.content = content
+
+
+def _mask(numbers: list[int]) -> int:
+    return sum(1 << number for number in numbers)
+
+
+class SimPins:
+    """Its own modulator and SPI master. An output is the share of the time that it is high."""
+
+    def __init__(self, options: dict[str, Any], now_us: Callable[[], float]) -> None:
+        self.levels = _mask(options.get("pull_up", []))  # at the input pins
+        self.inverted_inputs = _mask(options.get("invert_inputs", []))
+        self.keys: list[tuple[int, int]] = []  # that join an output to an input
+        self.analog = 27.0 if options.get("adc_channel") == TEMPERATURE_CHANNEL else 0.0
+        self.transfers: list[str] = []
+        self._inverted_outputs = _mask(options.get("invert_outputs", []))
+        self._now_us = now_us
+        self._last_read = self._catching = self._caught = 0
+        self.release()
+
+    def set_input(self, number: int, high: bool) -> None:
+        self._caught |= self._active()
+        self.levels = self.levels & ~(1 << number) | high << number
+
+    def output(self, number: int) -> float:
+        share = self._outputs[number]
+        return 1 - share if self._inverted_outputs >> number & 1 else share
+
+    def read(self) -> int:
+        self._last_read = self._active() | self._caught & self._catching
+        self._caught = 0
+        return self._last_read
+
+    def is_stale(self) -> bool:
+        return self._active() != self._last_read
+
+    def write(self, output: int, high: int) -> None:
+        self._outputs[output] = float(bool(high))
+
+    def catch_pulses(self, number: int) -> None:
+        self._catching |= 1 << number
+
+    def modulator(self, outputs: int, bits: int, inverted: int) -> "SimPins":
+        self._modulated, self._bits, self._complements = outputs, bits, inverted
+        return self
+
+    def show(self, duties: "array[int]") -> None:
+        for output, duty in enumerate(duties):
+            if self._modulated >> output & 1:
+                share = duty / (1 << self._bits)
+                self._outputs[output] = 1 - share if self._complements >> output & 1 else share
+
+    def beeper(self, output: int) -> Callable[[int], None]:
+        def sound(on: int) -> None:
+            self._outputs[output] = self._outputs[output + 1] = 0.5 * on
+
+        return sound
+
+    def spi(self, mode: int, speed: int, selects: bool) -> "SimPins":
+        self.write(4, mode >> 1)
+        if selects:
+            self.write(5, 1)
+        return self
+
+    def shift_out(self, data: bytearray, bits: int) -> None:
+        self.transfers.append(data.hex().upper()[: bits // 4])
+
+    def converter(self, clock_hz: int, gate: int) -> Callable[[], int]:
+        gate_us = gate * 1e6 / clock_hz
+        began_us = self._now_us()
+        taken = 0
+
+        def take() -> int:
+            nonlocal taken
+            ended = int((self._now_us() - began_us) / gate_us)
+            if ended == taken:
+                return -1
+            taken = ended
+            share = min(max(self.analog, 0), 1)
+            self._outputs[4:6] = share, 1 - share
+            return round(share * gate)
+
+        return take
+
+    def adc(self, channel: int) -> Callable[[], int]:
+        def sample() -> int:
+            share = (
+                temperature_share(self.analog) if channel == TEMPERATURE_CHANNEL else self.analog
+            )
+            return min(max(round(share * 0x10000), 0), 0xFFF0)
+
+        return sample
+
+    def release(self) -> None:
+        self._outputs = [0.0] * 9
+        self._catching = self._modulated = 0
+
+    def _active(self) -> int:
+        active = self.levels ^ self.inverted_inputs
+        for output, number in self.keys:
+            active |= (self._outputs[output] == 1) << number
+        return active
