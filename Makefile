@@ -9,7 +9,7 @@ demo: .venv/ready
 	$(BIN)/python examples/demo.py
 
 test: .venv/ready
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 # The firmware is checked against MicroPython's library, and the tools against CPython's.
 lint: .venv/ready $(STUBS)/ready

@@ -10,11 +10,9 @@ from maxi_tools.emulator.chip import Chip
 TX_ENABLE = BOARD.line["tx_enable"]
 
 
-def boot(cable, stock_uf2, keys, main=None, **options):
-    """A Pico with this device on it. `main` takes the place of main.py."""
-    files = image.node_files(devices.from_keys(keys, "test"), BOARD)
-    if main:
-        files["main.py"] = main.encode()
+def boot(cable, stock_uf2, keys, other_files=None, **options):
+    """A Pico with this device on it, and with other files beside or in place of the node's."""
+    files = image.node_files(devices.from_keys(keys, "test"), BOARD) | (other_files or {})
     return Chip(cable, BOARD, image.build(files, BOARD, stock_uf2), **options)
 
 

@@ -2,9 +2,12 @@
 
 import re
 
+import pytest
+
 from maxi.attributes import fields
 from maxi.link.counters import Counters
 from maxi_tools import devices, sources
+from maxi_tools.devices.keys import OBJECTS
 
 
 def page(name):
@@ -33,8 +36,17 @@ def test_the_table_of_fields_is_the_firmwares():
     assert f"<!-- fields -->\n{field_table()}\n<!-- /fields -->" in page("attributes.md")
 
 
-def test_every_key_of_a_device_file_is_described():
-    assert {"format", *devices.KEYS} <= first_column(page("device-files.md"))
+@pytest.mark.parametrize("name", sorted(set(OBJECTS) - {"blank"}))
+def test_an_objects_keys_are_the_ones_described(name):
+    common = page("device-files.md").partition("## Identifiers")[0]
+    own = page(f"{name}.md").partition("## Keys")[2].partition("\n## ")[0]
+    assert first_column(common + own) == {"format", "object", *OBJECTS[name].keys}
+
+
+@pytest.mark.parametrize("name", ["../README.md", "boolean.md"])
+def test_a_device_file_in_the_manual_is_valid(tmp_path, name):
+    (tmp_path / "device.toml").write_text(re.search(r"```toml\n(.*?)```", page(name), re.S)[1])
+    assert devices.load(tmp_path / "device.toml").object in OBJECTS
 
 
 def test_every_counter_is_described():

@@ -2,7 +2,8 @@ import ast
 
 from maxi_tools import sources
 
-STAIRS = ["native", "clock", "port", "status", "wire", "link", "attributes", "objects", "node", "rp2"]
+FLOOR = ["native", "clock", "port", "status"]
+STAIRS = [*FLOOR, "wire", "link", "attributes", "objects", "node", "rp2"]
 MODULES = [
     path
     for path in sorted(sources.PACKAGE.rglob("*.py"))

@@ -6,6 +6,7 @@ from maxi_tools.errors import MaxiError
 
 EXAMPLES = sorted((sources.ROOT / "examples").glob("*.toml"))
 LAMP = 'format = 1\n# Küche\nobject = "lamp"\nid = "Q0001"\ngroup = 3\nspeed = "250k"\n'
+SENSOR = LAMP.replace("lamp", "adda")
 
 
 def load(tmp_path, content):
@@ -60,6 +61,20 @@ def test_a_file_means_the_same_however_it_was_saved(tmp_path, content):
         (LAMP + "delay = true", "delay: True"),
         (LAMP + "on_level = 50", "on_level: 50 .* 43, 57"),
         (LAMP + 'trigger = "rise"', "trigger does nothing"),
+        (LAMP + 'timeout = "1234 ms"', "timeout: .* can hold, 1.23"),
+        (LAMP + "timeout = 1\nstaircase = 60", "timeout and staircase set the same"),
+        (LAMP + "smoothing = 1", "smoothing: .* 86 ms"),
+        (LAMP + "bins = [100, 90]", "bins: .* red, green"),
+        (LAMP + "spi_bits = 8", "SPI needs"),
+        (LAMP + "password_1 = 1000000", "password_1: use a whole number from 0 to 999999$"),
+        (LAMP + 'serial = "0062051462634"', "check digit"),
+        (LAMP + 'serial = "000000003"', "not all zeros"),
+        (LAMP + "pull_up = [1]\nno_pull = [1]", "both pull_up and no_pull"),
+        (LAMP + "invert_outputs = [9]", "invert_outputs: 9 .* 0 to 8"),
+        (SENSOR + "scale = 2", "scale needs a source"),
+        (SENSOR + 'source = "adc0"\nscale = nan', "scale: nan"),
+        (SENSOR + 'source = "adc0"\nminimum = 2', "must be below maximum"),
+        (SENSOR + 'source = "sigma-delta"\nexponent = 12', "lower exponent"),
         (LAMP + "speed: 5", "line 7"),
         (LAMP.replace("250k", "115200"), "speed: '115200' .* 125k"),
         (LAMP.replace("Q0001", "Q9999"), "id: 'Q9999' .* 1 to 3999"),

@@ -10,6 +10,7 @@ import pytest
 
 from host_tests.chips import boot, run
 from host_tests.rig import BOARD
+from maxi.attributes import store
 from maxi_tools import flash, sources, uf2
 from maxi_tools.errors import MaxiError
 from maxi_tools.sim.cable import Cable
@@ -82,13 +83,15 @@ def flash_through_usb(cable, chip, files):
 @pytest.mark.chip
 def test_mpremote_replaces_the_firmware_of_a_running_node_and_nothing_else(stock_uf2):
     cable = Cable()
-    main = "open('notes.txt', 'w').close()\n" + sources.MAIN.read_text()
-    chip = boot(cable, stock_uf2, {"object": "lamp"}, main, usb=True)
+    commissioned = store.encode({14: 0x123456789})
+    others = {"notes.txt": b"", "attributes.bin": commissioned}
+    chip = boot(cable, stock_uf2, {"object": "lamp"}, others, usb=True)
     chip.run_until(lambda: chip.output(0), within_s=5)
     flash_through_usb(cable, chip, {"main.py": b"pass", "pio/new.py": b"# new"})
     filesystem = chip.filesystem()
     assert sorted(filesystem.listdir("/")) == [
-        "board.json", "device.json", "main.py", "maxi", "notes.txt", "pio",
+        "attributes.bin", "board.json", "device.json", "main.py", "maxi", "notes.txt", "pio",
     ]  # fmt: skip
     assert filesystem.listdir("pio") == ["new.py"]
     assert filesystem.open("main.py").read() == "pass"
+    assert filesystem.open("attributes.bin", "rb").read() == commissioned

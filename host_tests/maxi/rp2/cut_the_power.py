@@ -32,7 +32,8 @@ class Flash:
 
     def writeblocks(self, number, buffer, offset):
         old = self.blocks[number][offset : offset + len(buffer)]
-        return self._change("program", number, offset, [a & b for a, b in zip(old, buffer)])
+        cleared = [byte & buffer[at] for at, byte in enumerate(old)]
+        return self._change("program", number, offset, cleared)
 
     def ioctl(self, operation, number):
         if operation == ERASE:

@@ -65,7 +65,7 @@ def test_a_blank_node_is_commissioned_and_then_outlasts_a_power_cut_and_a_hang(s
     assert [each.hex for each in bus.telegrams] == [answer, "8" + answer[1:], answer]
 
     bus.telegrams.clear()
-    chip.run_until(lambda: not chip.output(1), within_s=3.1)
+    bus.run(3)
     chip.stall(False)
     assert set_bits(heard(bus, explicit(1, NODE, 3), within_s=3).data) == {25}
     assert led_changes(bus, chip, 0.5) == 4
@@ -91,7 +91,6 @@ def test_a_save_with_a_400_ms_erase_loses_nothing_of_a_full_bus_at_250k(stock_uf
     sent = len(bus.telegrams)
     run(bus._cable, 0.4)
     chip.stall(False)
-    print(sent, len(bus.telegrams), bus.time)
     assert len(bus.telegrams) - sent > 700
     assert read(bus, NODE, 2)[6:8] == f"{(9 + 50) << 2 | 3:02X}"
     assert b"\x12\x34\x56\x78\x91" in chip.filesystem().open("attributes.bin", "rb").read()

@@ -77,7 +77,8 @@ except ZeroDivisionError:
 
 def test_the_driver_is_off_after_an_exception_and_after_a_soft_reset(stock_uf2):
     rig = Rig("sim", "1.2k")
-    chip = boot(rig.cable, stock_uf2, CONTACT | {"speed": "1.2k", "line_hold": False}, BREAK_OFF)
+    keys = CONTACT | {"speed": "1.2k", "line_hold": False}
+    chip = boot(rig.cable, stock_uf2, keys, {"main.py": BREAK_OFF.encode()})
     changes = []
     chip.watchers[TX_ENABLE] = lambda time_ns, _: changes.append(time_ns / rig.t_ns)
     chip.set_input(BOARD.inputs[0], 1)

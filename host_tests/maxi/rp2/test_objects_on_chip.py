@@ -63,6 +63,7 @@ def test_a_lamps_pcm_and_spi_and_then_a_keypad(stock_uf2):
     assert heard(bus, NODE, within_s=0.05).hex == message(NODE, "9", TIME)
     bus.run(0.005)
     tone, opposite = record(bus._cable, chip, (7, 8), 0.0096)
+    print(tone[:4], tone[-4:], len(tone), opposite[:4])
     assert mean(tone) == pytest.approx(0.5, abs=0.02)
     assert [1 - level for level, _ in tone] == [level for level, _ in opposite]
     assert len(tone) > 20
@@ -101,6 +102,7 @@ def test_the_converter_reads_a_modelled_integrator_and_the_analog_output_has_its
     chip = boot(bus._cable, stock_uf2, keys | {"heartbeat": 0, "output": "analog-16"})
     chip.run_until(lambda: chip.levels[BOARD.status_led], within_s=3)
     Integrator(bus, chip, share=0.415)
+    bus.telegrams.clear()
     readings = [heard(bus, NODE, within_s=0.2).value for _ in range(4)]
     assert readings[2:] == pytest.approx([21.5] * 2, abs=2 / 64)  # two counts
     assert chip.output(4) != chip.output(5)

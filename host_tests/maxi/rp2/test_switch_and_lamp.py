@@ -30,7 +30,7 @@ def test_a_press_turns_the_lamp_on_and_a_long_press_dims_it(stock_uf2, tmp_path)
     cable, seen = Cable(), []
     Monitor(cable, speeds.parse("250k"), seen.append)
     switch = Chip(cable, BOARD, maxi_image("wall-switch.toml", stock_uf2, tmp_path))
-    lamp_image = maxi_image("ceiling-lamp.toml", stock_uf2, tmp_path)
+    lamp_image = maxi_image("dimmer.toml", stock_uf2, tmp_path)
     lamp = Chip(cable, BOARD, lamp_image, place_ns=1500, clock_error=0.06)
     switch.run_until(lambda: switch.output(OFF_STATUS) and lamp.output(OFF_STATUS), within_s=3)
     assert share_high(cable, lamp, WHITE, 0.03) == 0

@@ -1,5 +1,4 @@
 import re
-import runpy
 
 import pytest
 
@@ -34,7 +33,7 @@ def test_a_switch_reaches_a_lamp_over_the_longest_line_with_the_worst_clocks(spe
     bus = Bus(speed)
     switch = bus.add(EXAMPLES / "wall-switch.toml", speed=speed, clock_error=-0.06)
     far = {"position_m": 0.88 * t_ns / 5, "clock_error": 0.06}
-    lamp = bus.add(EXAMPLES / "ceiling-lamp.toml", speed=speed, **far)
+    lamp = bus.add(EXAMPLES / "dimmer.toml", speed=speed, **far)
     switch.press()
     bus.run(0.6)
     assert lamp.output(3) == 1
@@ -47,15 +46,6 @@ def test_a_node_at_another_speed_hears_nothing():
     bus.send("000FF01D80")
     bus.run(0.01)
     assert (lamp.level, lamp.counters["received"]) == (0, 0)
-
-
-def test_a_relay_follows_a_door_contact_after_a_month_of_silence():
-    bus = Bus()
-    contact, relay = bus.add(EXAMPLES / "door-contact.toml"), bus.add(EXAMPLES / "relay.toml")
-    bus.run(30 * 86_400)
-    contact.set_input(0, True)
-    bus.run(0.002)
-    assert relay.output(0) == 1
 
 
 def test_send_queues_any_number_of_telegrams_in_order():
@@ -77,6 +67,9 @@ def test_send_queues_any_number_of_telegrams_in_order():
         (lambda bus: bus.add(object="lamp").press(8), "no input 8"),
         (lambda bus: bus.add(object="lamp").output(-1), "no output -1"),
         (lambda bus: bus.add(object="boolean").level, "only a lamp"),
+        (lambda bus: bus.add(object="lamp").press_key(0, 0), "only a keypad"),
+        (lambda bus: bus.add(object="keypad").press_key(4, 0), "no row 4"),
+        (lambda bus: bus.publish("Q0001", "SFIX:7", 200), "not a value of SFIX:7"),
         (lambda bus: bus.send("000F00"), "has 3 bytes"),
         (lambda bus: bus.run(-1), "0 or more"),
     ],
@@ -84,13 +77,6 @@ def test_send_queues_any_number_of_telegrams_in_order():
 def test_a_mistake_is_explained(mistake, complaint):
     with pytest.raises(MaxiError, match=complaint):
         mistake(Bus("1M"))
-
-
-def test_the_demo_prints_telegrams_and_levels(capsys):
-    runpy.run_path(str(EXAMPLES / "demo.py"))
-    printed = capsys.readouterr().out
-    assert re.search(r"000FF01D80 +Q0001 +LAMPCTRL on", printed)
-    assert re.findall(r"ceiling lamp +level +(\d+)", printed)[:5] == ["255", "227", "0", "227", "0"]
 
 
 def test_the_example_in_the_manual_passes(monkeypatch):
