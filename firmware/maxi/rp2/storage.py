@@ -19,7 +19,19 @@ class FileStorage:
         return content
 
     def write(self, content: bytes) -> None:
-        # An exception commits whatever a file holds so far, but a rename is all or nothing.
+        """littlefs commits a file as it is closed, even by an exception, so it is never emptied."""
+        if _size() == len(content):
+            # One commit, and so one erase at most, which is all that the line's ring can cover.
+            with open(FILE, "r+b") as file:
+                file.write(content)
+            return
         with open(_NEW_FILE, "wb") as file:
             file.write(content)
         os.rename(_NEW_FILE, FILE)
+
+
+def _size() -> int:
+    try:
+        return os.stat(FILE)[6]
+    except OSError:
+        return 0

@@ -10,6 +10,7 @@ from maxi_tools.sim import Bus
 pytestmark = pytest.mark.chip
 
 NODE = quick(1)
+KEYS = {"id": "Q0001", "speed": "1M"}
 RAW = 0x00E
 SLOT_NS = 1250
 COLOURS = (0, 1, 2, 3, 7, 8)
@@ -26,14 +27,24 @@ def pulse_widths(stretches):
     return {round(ns) for level, ns in stretches[1:-1] if level}
 
 
-def test_a_lamps_pcm_and_spi_and_then_a_keypad(stock_uf2):
+def test_a_node_as_a_thermometer_then_a_colour_lamp_then_a_keypad(stock_uf2):
     bus = Bus("1M")
-    keys = {"id": "Q0001", "speed": "1M", "pull_up": [7], "invert_inputs": [7]}
-    lamp = {"object": "lamp", "colours": "rgbw", "outputs_4_to_6": "spi", "spi_mode": 0}
-    chip = boot(bus._cable, stock_uf2, keys | lamp)
+    sensor = {"object": "adda", "source": "temperature", "heartbeat": 0}
+    chip = boot(bus._cable, stock_uf2, KEYS | sensor | {"pull_up": [7], "invert_inputs": [7]})
     chip.set_input(BOARD.inputs[7], 1)
-    chip.run_until(lambda: chip.levels[BOARD.status_led], within_s=3)
+    # RP2040 datasheet, §4.9.5: 0.706 V at 27 °C, and 1.721 mV less for each degree.
+    chip.mcu.adc.channel_values[4] = round((0.706 - 0.001721 * (60 - 27)) / 3.3 * 4096)
+    assert heard(bus, NODE, within_s=3).value == pytest.approx(60, abs=0.25)
 
+    lamp = {"object": "lamp", "colours": "rgbw", "outputs_4_to_6": "spi", "spi_mode": 0}
+    commission(bus, NODE, KEYS | lamp, (5, 9, 10, 11, 12))
+    check_pcm(bus, chip)
+    check_spi(bus, chip)
+    commission(bus, NODE, KEYS | {"object": "keypad"}, (12, 11))
+    check_keypad(bus, chip)
+
+
+def check_pcm(bus, chip):
     # Over one whole period of 14 bits, and with the CPU stopped as by a flash erase.
     tell(bus, message(NODE, "7F3F28C8" + "1"))
     chip.stall(True)
@@ -49,6 +60,8 @@ def test_a_lamps_pcm_and_spi_and_then_a_keypad(stock_uf2):
     steady = record(bus._cable, chip, range(4), 0.021)
     assert [[level for level, _ in each] for each in steady] == [[1], [0], [1], [0]]
 
+
+def check_spi(bus, chip):
     bits = []
     chip.watchers[BOARD.outputs[4]] = lambda _, clock: bits.extend(
         [str(chip.output(6))] if clock and not chip.output(5) else []
@@ -56,14 +69,15 @@ def test_a_lamps_pcm_and_spi_and_then_a_keypad(stock_uf2):
     tell(bus, message(NODE, "12345678F"))
     assert ("".join(bits), chip.output(5)) == (f"{0x12345678F:036b}", 1)
 
+
+def check_keypad(bus, chip):
     # The key in row 2 and column 1 joins output 3 to input 2.
-    commission(bus, NODE, keys | {"object": "keypad"}, (12, 11, 10))
     chip.watchers[BOARD.outputs[3]] = lambda _, level: chip.set_input(BOARD.inputs[2], level)
     chip.set_input(BOARD.inputs[2], chip.output(3))
     assert heard(bus, NODE, within_s=0.05).hex == message(NODE, "9", TIME)
-    bus.run(0.005)
+    chip.run_until(lambda: chip.output(7), within_s=0.02)
+    bus.run(0.001)
     tone, opposite = record(bus._cable, chip, (7, 8), 0.0096)
-    print(tone[:4], tone[-4:], len(tone), opposite[:4])
     assert mean(tone) == pytest.approx(0.5, abs=0.02)
     assert [1 - level for level, _ in tone] == [level for level, _ in opposite]
     assert len(tone) > 20
@@ -97,7 +111,7 @@ class Integrator:
 
 def test_the_converter_reads_a_modelled_integrator_and_the_analog_output_has_its_level(stock_uf2):
     bus = Bus("1M")
-    keys = {"object": "adda", "id": "Q0001", "subscribe": "Q0002", "speed": "1M"}
+    keys = KEYS | {"object": "adda", "subscribe": "Q0002"}
     keys |= {"source": "sigma-delta", "scale": 100, "offset": -20, "exponent": 13}
     chip = boot(bus._cable, stock_uf2, keys | {"heartbeat": 0, "output": "analog-16"})
     chip.run_until(lambda: chip.levels[BOARD.status_led], within_s=3)
@@ -111,12 +125,3 @@ def test_the_converter_reads_a_modelled_integrator_and_the_analog_output_has_its
     level, inverse = record(bus._cable, chip, (6, 7), 2**16 * SLOT_NS / 1e9)
     assert 65536 * mean(level) == pytest.approx(0xA5C3, abs=0.1)
     assert mean(inverse) == pytest.approx(1 - mean(level), abs=1e-6)
-
-
-def test_the_chips_own_sensor_gives_degrees(stock_uf2):
-    bus = Bus("1M")
-    keys = {"object": "adda", "id": "Q0001", "speed": "1M", "source": "temperature"}
-    chip = boot(bus._cable, stock_uf2, keys | {"heartbeat": 0})
-    # RP2040 datasheet, §4.9.5: 0.706 V at 27 °C, and 1.721 mV less for each degree.
-    chip.mcu.adc.channel_values[4] = round((0.706 - 0.001721 * (60 - 27)) / 3.3 * 4096)
-    assert heard(bus, NODE, within_s=3).value == pytest.approx(60, abs=0.25)

@@ -4,7 +4,7 @@ from host_tests.rig import BOARD
 from host_tests.unix_port import run_script
 from maxi_tools import devices, image
 
-SAVES = 24
+SAVES = 50
 UNPROGRAMMED = 2**36 - 1
 
 

@@ -35,15 +35,15 @@ def test_a_press_turns_the_lamp_on_and_a_long_press_dims_it(stock_uf2, tmp_path)
     switch.run_until(lambda: switch.output(OFF_STATUS) and lamp.output(OFF_STATUS), within_s=3)
     assert share_high(cable, lamp, WHITE, 0.03) == 0
 
-    def press(seconds):
-        for level, duration in ((1, seconds), (0, 0.04)):
-            switch.set_input(BUTTON, level)
-            run(cable, duration)
+    def hold(level, seconds):
+        switch.set_input(BUTTON, level)
+        run(cable, seconds)
 
-    press(0.04)
-    run(cable, 0.35)
+    hold(1, 0.04)
+    hold(0, 0.04)
+    hold(1, 0.4)  # the lamp fades up, and the press is not yet a long one
     assert share_high(cable, lamp, WHITE, 0.01) == pytest.approx(1, abs=1e-9)
-    press(0.56)
-    assert [telegram.hex for telegram in seen] == ["000FF01D80", "000F501D80", "000F501D80"]
-    run(cable, 0.03)
-    assert share_high(cable, lamp, WHITE, 0.02048) == pytest.approx(eye_curve(247), rel=0.005)
+    hold(1, 0.06)
+    hold(0, 0.07)
+    assert [telegram.hex for telegram in seen] == ["000FF01D80", "000F501D80"]
+    assert share_high(cable, lamp, WHITE, 0.02048) == pytest.approx(eye_curve(251), rel=0.002)

@@ -1,4 +1,4 @@
-"""`make bench`: what a telegram for another node costs, in cycles of the emulated chip."""
+"""`make bench`: what a foreign telegram, a start and a fade cost on the emulated chip."""
 
 import json
 import tempfile
@@ -11,6 +11,7 @@ from maxi.wire import timing
 from maxi_tools import boards, devices, image, sources, stock, waveform
 from maxi_tools.emulator.chip import Chip
 from maxi_tools.errors import MaxiError
+from maxi_tools.sim import Bus
 from maxi_tools.sim.cable import Cable, Tap
 
 TARGET_CYCLES = 2000
@@ -108,6 +109,26 @@ def _receiver_as_bytecode() -> bytes:
         return image.compile_module(source, "maxi/link/receiver.py")
 
 
+def _time_a_lamp(console: Console) -> None:
+    """The image that users flash, at its pins."""
+    board, bus = boards.load("pico"), Bus("4M")
+    keys = {"object": "lamp", "subscribe": "Q0001", "speed": "4M", "colours": "rgbw"}
+    files = image.node_files(devices.from_keys(keys | {"smoothing": "0.54 ms"}, "bench"), board)
+    chip = Chip(bus._cable, board, image.build(files, board, stock.locate(board)))
+    chip.run_until(lambda: bus.telegrams, within_s=3)
+    console.print(f"Power-up to a lamp's first telegram: {1000 * bus.telegrams[0].time:,.0f} ms")
+
+    edges_ns: list[float] = []
+    chip.watchers[board.outputs[3]] = lambda time_ns, _: edges_ns.append(time_ns)
+    for code, limit_ms in enumerate((2.5, 12.5, 25, 50)):
+        bus.publish("Q0001", "LAMPCTRL", "off")
+        bus.run(0.06)
+        bus.publish("Q0001", "LAMPCTRL", {"levels": [255] * 4, "filter": code})
+        bus.run(0.07)
+        took_ms = edges_ns[-1] / 1e6 - 1000 * bus.telegrams[-1].time
+        console.print(f"An RGBW fade with filter code {code}: {took_ms:.1f} ms, of {limit_ms} ms")
+
+
 def main() -> None:
     firmware, bytecode = _Probe(viper=True), _Probe(viper=False)
     empty, empty_bytecode = firmware.cycles_of_a_step([]), bytecode.cycles_of_a_step([])
@@ -125,6 +146,7 @@ def main() -> None:
     console.print(table)
     console.print(f"Allocated in all these steps: {firmware.bytes_allocated()} bytes")
     console.print(f"A step of the main loop with nothing to do: {empty:,.0f} cycles")
+    _time_a_lamp(console)
 
 
 if __name__ == "__main__":

@@ -41,6 +41,7 @@ class Chip(Pads):
         if usb:
             self._usb = USBCDC(mcu.usb_ctrl)
             self._usb.on_serial_data = self.console.extend
+        mcu.watchdog.on_watchdog_trigger = self._reset
         mcu.leave_reset()
         self._book_turn()
 
@@ -73,6 +74,12 @@ class Chip(Pads):
         ]
         filesystem.mount()
         return filesystem
+
+    def _reset(self) -> None:
+        for channel in self.mcu.dma.channels:
+            channel.abort()  # rp2040py's own reset leaves a channel busy, with its old count
+        self.mcu.enter_reset(from_watchdog=True)
+        self.mcu.leave_reset()
 
     def _running(self) -> bool:
         return not (self._stalled or self.mcu.core.waiting)
