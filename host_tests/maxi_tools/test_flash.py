@@ -87,11 +87,12 @@ def test_mpremote_replaces_the_firmware_of_a_running_node_and_nothing_else(stock
     others = {"notes.txt": b"", "attributes.bin": commissioned}
     chip = boot(cable, stock_uf2, {"object": "lamp"}, others, usb=True)
     chip.run_until(lambda: chip.output(0), within_s=5)
-    flash_through_usb(cable, chip, {"main.py": b"pass", "pio/new.py": b"# new"})
+    flash_through_usb(cable, chip, {"main.py": b"pass", "maxi.bin": b"new"})
     filesystem = chip.filesystem()
     assert sorted(filesystem.listdir("/")) == [
-        "attributes.bin", "board.json", "device.json", "main.py", "maxi", "notes.txt", "pio",
+        "attributes.bin", "board.json", "device.json", "main.py", "maxi.bin", "maxi.mpy",
+        "notes.txt",
     ]  # fmt: skip
-    assert filesystem.listdir("pio") == ["new.py"]
+    assert filesystem.open("maxi.bin").read() == "new"
     assert filesystem.open("main.py").read() == "pass"
     assert filesystem.open("attributes.bin", "rb").read() == commissioned

@@ -15,8 +15,10 @@ from maxi_tools.boards import Board
 from maxi_tools.devices import Device
 from maxi_tools.errors import MaxiError
 
+ARCHIVE = "maxi.bin"
+
 _FIRST_ADC_GPIO = 26
-_TYPE_CHECKERS_ONLY = "maxi/port.py"
+_LEFT_OUT = ("maxi/port.py", "maxi/__init__.py")  # for type checkers, and replaced by the loader
 
 
 def node_files(device: Device, board: Board) -> dict[str, bytes]:
@@ -25,7 +27,7 @@ def node_files(device: Device, board: Board) -> dict[str, bytes]:
     if gpio >= _FIRST_ADC_GPIO and gpio in board.gpios():
         raise MaxiError(f"source is GPIO {gpio}, which the board file uses; choose another")
     return {
-        **_compiled_firmware(),
+        **_firmware_files(),
         "board.json": json.dumps(board.document()).encode(),
         "device.json": json.dumps(device.document()).encode(),
         "main.py": sources.MAIN.read_bytes(),
@@ -42,14 +44,11 @@ def build(files: Mapping[str, bytes], board: Board, micropython: Path) -> bytes:
 
 
 def filesystem_bytes(files: Mapping[str, bytes], board: Board) -> bytes:
-    # MicroPython checksums a directory's whole log at every lookup. Short logs, with no file
-    # inside them, take a third off the time to start.
+    # MicroPython checksums a directory's whole log at every lookup, so keep files out of it.
     filesystem = new_filesystem(board, metadata_max=1024, inline_max=1)
     filesystem.format()
     filesystem.mount()
     for name, content in files.items():
-        if (folder := PurePosixPath(name).parent).name:
-            filesystem.makedirs(str(folder), exist_ok=True)
         with filesystem.open(name, "wb") as file:
             file.write(content)
     filesystem.unmount()
@@ -70,13 +69,28 @@ def new_filesystem(board: Board, metadata_max: int = 0, inline_max: int = 0) -> 
     )
 
 
+def archive(replaced: Mapping[str, bytes] | None = None) -> bytes:
+    """The compiled modules, as firmware/loader.py reads them."""
+    index: dict[str, object] = {}
+    content = b""
+    for name, module in (_compiled_modules() | dict(replaced or {})).items():
+        index |= {f"/{PurePosixPath(name).parent}": 0, f"/{name}": [len(content), len(module)]}
+        content += module
+    return json.dumps(index, separators=(",", ":")).encode() + b"\n" + content
+
+
 @cache
-def _compiled_firmware() -> dict[str, bytes]:
+def _firmware_files() -> dict[str, bytes]:
+    return {"maxi.mpy": compile_module(sources.LOADER, "loader.py"), ARCHIVE: archive()}
+
+
+@cache
+def _compiled_modules() -> dict[str, bytes]:
     compiled = {}
     for package in (sources.PACKAGE, sources.PIO):
         for source in sorted(package.rglob("*.py")):
             name = source.relative_to(package.parent).as_posix()
-            if name != _TYPE_CHECKERS_ONLY:
+            if name not in _LEFT_OUT:
                 compiled[name.removesuffix(".py") + ".mpy"] = compile_module(source, name)
     return compiled
 

@@ -9,5 +9,7 @@ _BUNDLED = Path(__file__).parent / "bundled"
 ROOT = _BUNDLED if _BUNDLED.is_dir() else Path(__file__).parents[2]
 PACKAGE = Path(maxi.__file__).parent
 MAIN = ROOT / "firmware" / "main.py"
+LOADER = ROOT / "firmware" / "loader.py"
+EXAMPLES = ROOT / "examples"
 PIO = ROOT / "pio"
 BOARDS = ROOT / "boards"

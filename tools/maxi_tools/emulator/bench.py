@@ -17,6 +17,7 @@ from maxi_tools.sim.cable import Cable, Tap
 TARGET_CYCLES = 2000
 
 _LAMP = {"object": "lamp", "id": "HX127AT4", "subscribe": "Q0001", "group": 3, "speed": "4M"}
+_READY, _MARKER = 26, 27
 _BACKLOG = 50
 _CASES = {
     "4-bit, for Q0002": "0017F01DA7",
@@ -25,18 +26,19 @@ _CASES = {
 }
 
 # In place of main.py. It takes over the main loop, and makes one step for each rise of input 0,
-# with output 8 high meanwhile. Input 1 makes it save what it has noted.
+# with a spare pin high meanwhile. Input 1 makes it save what it has noted.
 _PROBE = """
 import gc, json, time
 from machine import Pin
-from maxi.rp2 import startup
+from maxi.rp2 import startup, watchdog
 
 def loop(node, sleeper):
-    go, finish, marker = Pin({go}), Pin({finish}), Pin({marker})
+    go, finish, marker = Pin({go}), Pin({finish}), Pin({marker}, Pin.OUT)
     notes = []
     now = time.ticks_us()
     node.step(now)
-    Pin({ready}).on()
+    watchdog.stop()
+    ready = Pin({ready}, Pin.OUT, value=1)
     while not finish():
         if go():
             while go():
@@ -49,6 +51,7 @@ def loop(node, sleeper):
             notes.append((node.link.receiver.foreign() - foreign, used))
     with open("notes.json", "w") as file:
         json.dump(notes, file)
+    ready.off()
 
 startup._loop = loop
 startup.run()
@@ -62,17 +65,18 @@ class _Probe:
         board = boards.load("pico")
         files = image.node_files(devices.from_keys(_LAMP, "bench"), board)
         pins = {"go": board.inputs[0], "finish": board.inputs[1]}
-        pins |= {"ready": board.outputs[7], "marker": board.outputs[8]}
+        pins |= {"ready": _READY, "marker": _MARKER}
         files["main.py"] = _PROBE.format(**pins).encode()
         if not viper:
-            files["maxi/link/receiver.mpy"] = _receiver_as_bytecode()
+            plainly = {"maxi/link/receiver.mpy": _receiver_as_bytecode()}
+            files[image.ARCHIVE] = image.archive(plainly)
         self._cable = Cable()
         self._peer = Tap(self._cable, 0, lambda _: None)
         self._chip = Chip(self._cable, board, image.build(files, board, stock.locate(board)))
         self._marks: list[float] = []
         self._sent: list[int] = []
         self._chip.watchers[pins["marker"]] = lambda time_ns, _: self._marks.append(time_ns)
-        self._chip.run_until(lambda: self._chip.output(7), within_s=3)
+        self._chip.run_until(lambda: self._chip.levels[_READY], within_s=3)
 
     def cycles_of_a_step(self, telegrams: list[bytes]) -> float:
         scheduler, chip = self._cable.scheduler, self._chip
@@ -93,7 +97,7 @@ class _Probe:
     def bytes_allocated(self) -> int:
         chip = self._chip
         chip.set_input(chip.board.inputs[1], 1)
-        chip.run_until(lambda: not chip.output(7), within_s=1)
+        chip.run_until(lambda: not chip.levels[_READY], within_s=1)
         with chip.filesystem().open("notes.json") as file:
             notes = json.load(file)
         if [foreign for foreign, _ in notes] != self._sent:

@@ -1,0 +1,46 @@
+"""On a Pico this file is `maxi.mpy`. It stands for the package, whose modules are in one archive.
+
+littlefs checksums every directory on a path at every lookup, and an import makes four lookups.
+With a file for each module, that would be nearly half of the time to start.
+
+The archive's first line is JSON: each path's place after that line and its size, or 0 for a folder.
+"""
+
+import errno
+import io
+import json
+import sys
+
+import vfs
+
+_ARCHIVE = "/maxi.bin"
+_MOUNTED_AT = "/firmware"
+_FOLDER, _FILE = 0x4000, 0x8000
+
+
+class _Archive:
+    """As much of a file system as `import` needs."""
+
+    def __init__(self) -> None:
+        with open(_ARCHIVE, "rb") as file:
+            self._index: dict[str, list[int]] = json.loads(file.readline())
+            self._start = file.tell()
+
+    def mount(self, readonly: bool, make: bool) -> None:
+        pass
+
+    def stat(self, path: str) -> "tuple[int, ...]":
+        if path not in self._index:
+            raise OSError(errno.ENOENT)
+        return (_FILE if self._index[path] else _FOLDER,) + (0,) * 9
+
+    def open(self, path: str, mode: str) -> io.BytesIO:
+        at, size = self._index[path]
+        with open(_ARCHIVE, "rb") as file:
+            file.seek(self._start + at)
+            return io.BytesIO(file.read(size))
+
+
+vfs.mount(_Archive(), _MOUNTED_AT)
+sys.path.insert(0, _MOUNTED_AT)
+__path__ = _MOUNTED_AT + "/maxi"  # type: ignore[assignment]
