@@ -3,11 +3,11 @@
 littlefs checksums every directory on a path at every lookup, and an import makes four lookups.
 With a file for each module, that would be nearly half of the time to start.
 
-The archive's first line is JSON: each path's place after that line and its size, or 0 for a folder.
+The archive's first line is JSON: each path's place after that line, or -1 for a folder.
 """
 
 import errno
-import io
+import gc
 import json
 import sys
 
@@ -23,7 +23,7 @@ class _Archive:
 
     def __init__(self) -> None:
         with open(_ARCHIVE, "rb") as file:
-            self._index: dict[str, list[int]] = json.loads(file.readline())
+            self._index: dict[str, int] = json.loads(file.readline())
             self._start = file.tell()
 
     def mount(self, readonly: bool, make: bool) -> None:
@@ -32,15 +32,18 @@ class _Archive:
     def stat(self, path: str) -> "tuple[int, ...]":
         if path not in self._index:
             raise OSError(errno.ENOENT)
-        return (_FILE if self._index[path] else _FOLDER,) + (0,) * 9
+        return (_FOLDER if self._index[path] < 0 else _FILE,) + (0,) * 9
 
-    def open(self, path: str, mode: str) -> io.BytesIO:
-        at, size = self._index[path]
-        with open(_ARCHIVE, "rb") as file:
-            file.seek(self._start + at)
-            return io.BytesIO(file.read(size))
+    def open(self, path: str, mode: str) -> object:
+        """`import` reads no further than the module's end, and closes the file."""
+        file = open(_ARCHIVE, "rb")  # noqa: SIM115
+        file.seek(self._start + self._index[path])
+        return file
 
+
+# If garbage piles up, what the imports keep is strewn over the whole heap, and no buffer fits.
+gc.threshold(48_000)
 
 vfs.mount(_Archive(), _MOUNTED_AT)
 sys.path.insert(0, _MOUNTED_AT)
-__path__ = _MOUNTED_AT + "/maxi"  # type: ignore[assignment]
+__path__ = _MOUNTED_AT + "/maxi"

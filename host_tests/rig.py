@@ -6,7 +6,6 @@ from host_tests import reference
 from maxi.clock import Clock
 from maxi.link import receiver
 from maxi.link.link import Link
-from maxi.wire.telegram import MAX_LENGTH
 from maxi_tools import boards, speeds
 from maxi_tools.emulator.engine import Engine
 from maxi_tools.sim.cable import Cable, Tap
@@ -31,7 +30,7 @@ class Station:
             self.tap = self.line.tap
         self._rig = rig
         self.clock = Clock(0)
-        self.link = Link(self.line, self.clock, MAX_LENGTH)
+        self.link = Link(self.line, self.clock)
         self.stalled = False
         self.heard = []  # each whole telegram in hex, and "?" for anything else
         self.priorities = []

@@ -6,7 +6,7 @@ import pytest
 
 from maxi.attributes import fields
 from maxi.link.counters import Counters
-from maxi_tools import devices, sources
+from maxi_tools import busfiles, sources
 from maxi_tools.devices.keys import OBJECTS
 
 
@@ -43,10 +43,10 @@ def test_an_objects_keys_are_the_ones_described(name):
     assert first_column(common + own) == {"format", "object", *OBJECTS[name].keys}
 
 
-@pytest.mark.parametrize("name", ["../README.md", "boolean.md"])
-def test_a_device_file_in_the_manual_is_valid(tmp_path, name):
+@pytest.mark.parametrize("name", ["../README.md", "boolean.md", "bus-files.md"])
+def test_a_file_in_the_manual_is_valid(tmp_path, name):
     (tmp_path / "device.toml").write_text(re.search(r"```toml\n(.*?)```", page(name), re.S)[1])
-    assert devices.load(tmp_path / "device.toml").object in OBJECTS
+    assert busfiles.load(tmp_path / "device.toml").entries[0].device.object in OBJECTS
 
 
 def test_every_counter_is_described():

@@ -96,3 +96,13 @@ def test_the_demo_prints_telegrams_and_levels(capsys):
     levels = re.findall(r"ceiling lamp +level +(\d+)", printed)
     assert levels == ["255", "227", "227", "227", "0", "227"]
     assert re.findall(r"lock +(open|closed)\n", printed) == ["open", "closed", "closed"]
+
+
+def test_thermostat(bus, add):
+    sensor, heater = add("temperature-sensor"), add("thermostat")
+    seen = []
+    for celsius in (19, 20.5, 22, 20.5):
+        sensor.set_analog(celsius)
+        bus.run(61)
+        seen.append(heater.output(0))
+    assert seen == [1, 1, 0, 0]

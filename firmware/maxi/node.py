@@ -10,10 +10,12 @@ from maxi.objects.controller import Controller
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from maxi.attributes.settings import Settings
     from maxi.port import Line, Pins
+    from maxi.script import Script
 
 
 class Node:
@@ -39,6 +41,7 @@ class Node:
         self._controller: Controller | None = None
         self._wiring: tuple[int, ...] = ()
         self._registers: dict[str, Any] = {}
+        self._script: Script | None = None
         self._configure()
         service.errors.set(errors.RESET_BY_WATCHDOG, reset_by_watchdog)
         service.log_on()
@@ -55,13 +58,27 @@ class Node:
         inputs = self._inputs
         if raw != inputs.raw:
             inputs.sample(raw)
-        return 0 if self.link.step() else clock.idle_us()
+        has_more = self._poll and self._poll()
+        return 0 if self.link.step() or has_more else clock.idle_us()
+
+    def run_script(
+        self, setup: "Callable[[Script], object]", report: "Callable[[Exception], None]"
+    ) -> None:
+        """Start a user's code. `report` gets the first exception that it raises."""
+        from maxi.script import Script
+
+        values = self.settings.options.get("values", {})
+        self._script = script = Script(values, self.link, self.clock, self._service.errors, report)
+        script.renew(self._is_trusted)
+        script.guard(setup, script)
 
     def condition(self) -> int:
         word = self._service.errors
+        if self._service.called.running:
+            return status.CALLED
         if self._faulty or self.link.sender.is_suspended():
             return status.FAULT
-        if word[errors.RESET_BY_WATCHDOG] or word[errors.SAVE_FAILED]:
+        if word[errors.RESET_BY_WATCHDOG] or word[errors.SAVE_FAILED] or word[errors.SCRIPT_FAILED]:
             return status.FAULT
         return self._condition
 
@@ -75,7 +92,7 @@ class Node:
         # §6a.2.3: at a wrong speed, pulling the line low would damage other nodes' telegrams.
         speed_is_sound = settings.is_sound(fields.SPEED[0])
         link.sender.keeps_line_low = speed_is_sound and not settings[fields.NO_LINE_HOLD]
-        trusted = service.listen()
+        self._is_trusted = trusted = service.listen()
         self._faulty = not (trusted and speed_is_sound)
         programmed = settings.identifier(fields.PUBLISHER_ID)
         self._condition = status.RUNNING if programmed else status.UNPROGRAMMED
@@ -95,6 +112,9 @@ class Node:
         self.object = objects.create(controller)
         service.live[fields.PUBLISHED_VALUE] = self.object.published
         service.live[fields.CONSUMED_VALUE] = self.object.subscriber
+        self._poll = controller.poll
+        if self._script:
+            self._script.renew(trusted)
 
     def _on_minute(self) -> None:
         if self.object.counts_hours():

@@ -66,14 +66,40 @@ class Modulator(Protocol):
 
 
 class Spi(Protocol):
-    def shift_out(self, data: bytearray, bits: int) -> None:
-        """Send the first bits of `data`, the most significant first."""
+    def exchange(self, data: bytearray, bits: int, answer: bytearray | None) -> None:
+        """Send the first bits of `data`, the top one first, and put input 0's in `answer`."""
+
+
+class Uart(Protocol):
+    """On input 0 and output 0."""
+
+    def waiting(self) -> int:
+        """How many words can be read, or -1 once after some were lost."""
+
+    def read(self) -> int:
+        """A byte, with its stop bit above it. A break is all zeros."""
+
+    def write(self, telegram: bytearray, length: int) -> bool:
+        """Send the bytes and a break, if there is room for them."""
+
+    def advance(self) -> None:
+        """Call it often. A new speed takes effect here, once all has been sent (§1.11)."""
+
+    def invert(self, serial_in: int, serial_out: int) -> None: ...
+
+
+class Usb(Protocol):
+    def read(self) -> int:
+        """The next byte, or -1."""
+
+    def write(self, text: bytearray, start: int, length: int) -> bool:
+        """False if it has no room. With room for fewer than `length` bytes, it blocks."""
 
 
 class Pins(Protocol):
     """The 8 inputs and 9 outputs of Max-i 16.1 layer 7.
 
-    Until `release`, asking again for a modulator or converter gives the one that is running.
+    Until `release`, asking again for a modulator, converter or UART gives the running one.
     """
 
     def read(self) -> int:
@@ -83,13 +109,17 @@ class Pins(Protocol):
         """Set a Boolean output."""
 
     def catch_pulses(self, number: int) -> None:
-        """Make `read` show an input as high if it was so at any time since the last `read`."""
+        """Make `read` show a change of an input that has had a pulse since the last `read`."""
 
     def modulator(self, outputs: int, bits: int, inverted: int) -> Modulator:
         """Pulse code modulation on a mask of outputs, of which a mask shows the complement."""
 
-    def spi(self, mode: int, speed: int, selects: bool) -> Spi:
-        """Clock on output 4 and data on 6. If it `selects`, output 5 is low during a transfer."""
+    def spi(self, mode: int, speed: int, selects: bool, data_out: int) -> Spi:
+        """The clock is output 4. If it `selects`, output 5 is low during a transfer."""
+
+    def uart(self, speed: int) -> Uart: ...
+
+    def usb(self) -> Usb: ...
 
     def converter(self, clock_hz: int, gate: int) -> Callable[[], int]:
         """Clock input 0 to outputs 4 and 5. The function gives each gate's highs once, else -1."""

@@ -8,6 +8,7 @@ TICK_MS = const(125)
 RUNNING = const(0b1111_1111_1111_1111)
 NO_TRAFFIC = const(0b0000_0000_0000_0001)
 UNPROGRAMMED = const(0b0000_1111_0000_1111)
+CALLED = const(0b0000_0101_0000_0101)  # for a while after a poll of its serial number
 FAULT = const(0b0101_0101_0101_0101)
 
 _PATTERN_TICKS = const(16)

@@ -65,11 +65,13 @@ class Port:
     def beeper(self, output):
         return lambda on: self.write(output, on)
 
-    def spi(self, mode, speed, selects):
+    def spi(self, mode, speed, selects, data_out):
         return self
 
-    def shift_out(self, data, bits):
+    def exchange(self, data, bits, answer):
         self.outputs[6] = data[0]
+        if answer:
+            answer[0] = 0x5A
 
     def converter(self, clock_hz, gate):
         return lambda: gate // 4

@@ -3,7 +3,7 @@ import ast
 from maxi_tools import sources
 
 FLOOR = ["native", "clock", "port", "status"]
-STAIRS = [*FLOOR, "wire", "link", "attributes", "objects", "node", "rp2"]
+STAIRS = [*FLOOR, "wire", "link", "attributes", "objects", "script", "node", "rp2"]
 MODULES = [
     path
     for path in sorted(sources.PACKAGE.rglob("*.py"))

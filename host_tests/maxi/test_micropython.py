@@ -10,7 +10,9 @@ from host_tests.unix_port import run_script
 from maxi.link import symbols
 from maxi_tools import devices, image, sources
 
-SOURCES = sorted([sources.MAIN, sources.LOADER, *sources.PACKAGE.rglob("*.py"), *sources.PIO.rglob("*.py")])
+SOURCES = sorted(
+    [sources.MAIN, sources.LOADER, *sources.PACKAGE.rglob("*.py"), *sources.PIO.rglob("*.py")]
+)
 
 
 def ring_words(text):

@@ -1,14 +1,15 @@
 import json
 import re
 import struct
-import sys
+import tomllib
 from itertools import accumulate
 
 import pytest
 
 from host_tests.reference import SPEEDS_T_NS, TEMPORARY_OFF, symbols_t
 from host_tests.rig import BOARD
-from maxi_tools import cli, image, sources, uf2
+from maxi_tools import image, sources, uf2
+from maxi_tools.devices.keys import OBJECTS
 
 RELAY = sources.ROOT / "examples" / "relay.toml"
 
@@ -20,22 +21,6 @@ TELEGRAMS = {
     "000FFF800040601D80": (2, 428),
     "7FFF000F000000000FFFFF": (4, 514),
 }
-
-
-@pytest.fixture
-def maxi(monkeypatch, capsys, tmp_path):
-    """Runs the command in a scratch folder, and returns what it printed or complained of."""
-    monkeypatch.chdir(tmp_path)
-
-    def maxi(*arguments, status=0):
-        monkeypatch.setattr(sys, "argv", ["maxi", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            cli.main()
-        output = capsys.readouterr()
-        assert ended.value.code == status, output.err
-        return output.err if status else output.out
-
-    return maxi
 
 
 @pytest.fixture
@@ -173,3 +158,14 @@ def test_image_refuses_a_micropython_that_would_not_work(maxi, tmp_path, wrong, 
 def test_image_does_not_overwrite_its_input(maxi, tmp_path):
     stock = fake_micropython(tmp_path / "stock.uf2")
     assert "input" in maxi("image", RELAY, "--micropython", stock, "-o", "stock.uf2", status=2)
+
+
+@pytest.mark.parametrize("name", sorted(OBJECTS))
+def test_a_new_file_is_valid_and_so_is_each_default_in_its_comments(maxi, tmp_path, name):
+    maxi("new", "node.toml", "--object", name, "--id", "Q0001")
+    assert f"{name} at 250k" in maxi("check", "node.toml")
+    assert "exists already" in maxi("new", "node.toml", status=2)
+    text = (tmp_path / "node.toml").read_text()
+    assert set(re.findall(r"^#?(\w+) =", text, re.M)) == {"format", "object", *OBJECTS[name].keys}
+    for key, default in tomllib.loads("\n".join(re.findall(r"^#(\w+ = .+)", text, re.M))).items():
+        assert isinstance(OBJECTS[name].keys[key](default), dict)

@@ -20,7 +20,8 @@ _STORE = "attributes.bin"
 # Both run on the Pico. The old firmware stays whole until all of the new one has arrived.
 _PREPARE = f"""
 import machine, os, sys
-machine.mem32[0x4005B000] = 1 << 30  # stop the watchdog, which a crashed node leaves running
+watchdog = 0x400D8000 if "RP2350" in sys.implementation._machine else 0x40058000
+machine.mem32[watchdog + 0x3000] = 1 << 30  # stop it: a crashed node leaves it running
 if sys.implementation.version[:2] < {stock.OLDEST}:
     raise RuntimeError("MicroPython is too old: hold BOOTSEL, plug the Pico in, and flash again")
 def remove(path):
@@ -60,8 +61,7 @@ if {_STORE!r} in os.listdir():
 
 def find_pico() -> Path | str:
     """The one Pico that is plugged in: its BOOTSEL drive, or the name of its serial port."""
-    ports = [port.device for port in comports() if (port.vid, port.pid) == _MICROPYTHON_USB_ID]
-    found: list[Path | str] = [*filter(is_bootsel_drive, _mount_points()), *ports]
+    found: list[Path | str] = [*filter(is_bootsel_drive, _mount_points()), *pico_ports()]
     if not found:
         raise MaxiError("no Pico found; plug one in, and hold BOOTSEL meanwhile if it is new")
     if len(found) > 1:
@@ -70,11 +70,16 @@ def find_pico() -> Path | str:
     return found[0]
 
 
+def pico_ports() -> list[str]:
+    return [port.device for port in comports() if (port.vid, port.pid) == _MICROPYTHON_USB_ID]
+
+
 def is_bootsel_drive(path: Path) -> bool:
     try:
-        return b"RPI-RP2" in (path / "INFO_UF2.TXT").read_bytes()
+        about = (path / "INFO_UF2.TXT").read_bytes()
     except OSError:
         return False
+    return b"RPI-RP2" in about or b"RP2350" in about
 
 
 def to_drive(drive: Path, flashed: bytes) -> None:

@@ -8,6 +8,9 @@ from maxi_tools.errors import MaxiError
 
 SPELLINGS = "Q0001, HX127AT4, group:3, network:0, serial:03204CCB, rail:120/A0042 or raw:0FEA3094"
 
+# The tools leave a node with this identifier out of backups, and never take it for a spare.
+ADAPTER_ID = "Q3999"
+
 _SPACE = 27  # in Chr5
 _SUFFIXES = ("", "A", "B", "C")
 _SERIAL_BITS = 0x3FF83FFF  # bit 1 and the revision are 0 in an identifier (§6a.3.12)

@@ -14,6 +14,7 @@ from maxi_tools import sources, stock, uf2
 from maxi_tools.boards import Board
 from maxi_tools.devices import Device
 from maxi_tools.errors import MaxiError
+from maxi_tools.textfiles import read_script
 
 ARCHIVE = "maxi.bin"
 
@@ -28,6 +29,7 @@ def node_files(device: Device, board: Board) -> dict[str, bytes]:
         raise MaxiError(f"source is GPIO {gpio}, which the board file uses; choose another")
     return {
         **_firmware_files(),
+        **({"script.mpy": _compile_script(device.script)} if device.script else {}),
         "board.json": json.dumps(board.document()).encode(),
         "device.json": json.dumps(device.document()).encode(),
         "main.py": sources.MAIN.read_bytes(),
@@ -74,7 +76,7 @@ def archive(replaced: Mapping[str, bytes] | None = None) -> bytes:
     index: dict[str, object] = {}
     content = b""
     for name, module in (_compiled_modules() | dict(replaced or {})).items():
-        index |= {f"/{PurePosixPath(name).parent}": 0, f"/{name}": [len(content), len(module)]}
+        index |= {f"/{PurePosixPath(name).parent}": -1, f"/{name}": len(content)}
         content += module
     return json.dumps(index, separators=(",", ":")).encode() + b"\n" + content
 
@@ -95,6 +97,13 @@ def _compiled_modules() -> dict[str, bytes]:
     return compiled
 
 
+def _compile_script(path: Path) -> bytes:
+    with tempfile.TemporaryDirectory() as scratch:
+        source = Path(scratch, path.name)
+        source.write_text(read_script(path), encoding="utf-8")
+        return compile_module(source, path.name)
+
+
 def compile_module(source: Path, name: str) -> bytes:
     """`name` is what tracebacks will call it."""
     with tempfile.TemporaryDirectory() as scratch:
@@ -103,5 +112,5 @@ def compile_module(source: Path, name: str) -> bytes:
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
         _, complaint = process.communicate()
         if process.returncode:
-            raise MaxiError(f"mpy-cross cannot compile {source}:\n{complaint.decode()}")
+            raise MaxiError(f"mpy-cross cannot compile {name}:\n{complaint.decode()}")
         return target.read_bytes()

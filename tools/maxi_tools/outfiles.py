@@ -20,3 +20,10 @@ def write_whole(path: Path, content: bytes) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise MaxiError(f"cannot write {path}: {error.strerror}") from None
+
+
+def refuse_existing(path: Path, force: bool | None = None) -> None:
+    """`force` is the command's --force, if it has one."""
+    if path.exists() and not force:
+        advice = "choose another name" + ("" if force is None else ", or add --force")
+        raise MaxiError(f"{path} exists already; {advice}")

@@ -11,5 +11,6 @@ PACKAGE = Path(maxi.__file__).parent
 MAIN = ROOT / "firmware" / "main.py"
 LOADER = ROOT / "firmware" / "loader.py"
 EXAMPLES = ROOT / "examples"
+DOCS = ROOT / "docs"
 PIO = ROOT / "pio"
 BOARDS = ROOT / "boards"

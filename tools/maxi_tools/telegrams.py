@@ -2,10 +2,20 @@
 
 from dataclasses import dataclass, replace
 
+from maxi.link import receiver
 from maxi.wire import identifier as wire
 from maxi.wire import telegram as frame
 from maxi_tools import datatypes, identifiers
 from maxi_tools.errors import MaxiError
+
+# By what the firmware's receiver found.
+FAULTS = {
+    receiver.TELEGRAM: None,
+    receiver.RAGGED: "ends inside a byte",
+    receiver.TOO_LONG: f"has more than {frame.MAX_DATA} data bytes",
+    receiver.NO_START_BIT: "has no start bit",
+    receiver.OVERRUN: "was overwritten before it could be read",
+}
 
 _PASSWORD_IDS = {wire.network(attribute) for attribute in (1, 2, 3)}
 
@@ -30,12 +40,15 @@ class Telegram:
     error: str | None = None
 
     def __str__(self) -> str:
+        place = f"{self.time:11.6f}  p{self.priority}"
+        return f"{place}  {self.hex:<10}  {self.id or '?':<9} {self.meaning()}"
+
+    def meaning(self) -> str:
         words = [self.kind if self.kind in ("read", "write") else None]
         if self.attribute is not None:
             words.append(f"attribute {self.attribute}")
         words += ["poll"] if self.poll else [self.type, self._value_text()]
-        text = " ".join(filter(None, words)) if self.ok else f"BAD: {self.error}"
-        return f"{self.time:11.6f}  p{self.priority}  {self.hex:<10}  {self.id or '?':<9} {text}"
+        return " ".join(filter(None, words)) if self.ok else f"BAD: {self.error}"
 
     def _value_text(self) -> str | None:
         value = self.value

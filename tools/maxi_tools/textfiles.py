@@ -14,12 +14,22 @@ from maxi_tools.errors import MaxiError
 
 MAX_TOML_CHARACTERS = 64_000
 
+_CODE_PAGE = "maxi-code-page"
+
+
+def _as_code_page(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_CODE_PAGE, _as_code_page)
+
 
 @contextmanager
 def open_text(path: Path) -> Iterator[TextIO]:
     """Open UTF-8, UTF-16 or a Windows code page, with any line ends.
 
-    No format here gives a meaning to anything but ASCII, so the code page need not be known.
+    Bytes that are not UTF-8 are read as code page 1252. Only names and comments can hold them.
     """
     try:
         with path.open("rb") as raw:
@@ -30,17 +40,28 @@ def open_text(path: Path) -> Iterator[TextIO]:
                 encoding = "utf-16-be" if start[0] == 0 else "utf-16-le"
             else:
                 encoding = "utf-8-sig"
-            yield io.TextIOWrapper(raw, encoding, errors="replace")
+            yield io.TextIOWrapper(
+                raw, encoding, errors="replace" if "16" in encoding else _CODE_PAGE
+            )
     except OSError as error:
         raise MaxiError(f"{path}: {error.strerror}") from None
 
 
-def read_toml(path: Path, version: int) -> dict[str, Any]:
-    """The file's table with its keys in lower case, less `format`, which must be `version`."""
+def read_script(path: Path) -> str:
+    return _read_whole(path, MAX_TOML_CHARACTERS)
+
+
+def _read_whole(path: Path, limit: int) -> str:
     with open_text(path) as file:
-        text = file.read(MAX_TOML_CHARACTERS + 1)
-    if len(text) > MAX_TOML_CHARACTERS:
-        raise MaxiError(f"{path}: is longer than the limit of {MAX_TOML_CHARACTERS} characters")
+        text = file.read(limit + 1)
+    if len(text) > limit:
+        raise MaxiError(f"{path}: is longer than the limit of {limit} characters")
+    return text
+
+
+def read_toml(path: Path, version: int, limit: int = MAX_TOML_CHARACTERS) -> dict[str, Any]:
+    """The file's table with its keys in lower case, less `format`, which must be `version`."""
+    text = _read_whole(path, limit)
     try:
         # Pasted text brings non-breaking spaces and other look-alikes.
         table = _lower_keys(tomllib.loads(unicodedata.normalize("NFKC", text)), path)

@@ -1,7 +1,7 @@
 """From plain telegrams to the edges of an ideal transmitter (§1.9), and from edges back."""
 
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 
 from maxi.wire import timing
 from maxi.wire.scrambler import scramble
@@ -34,10 +34,12 @@ def decode(edges_ns: Iterable[float], speed: int) -> Iterator[Telegram]:
     rest_ns = timing.START_T * timing.t_ns(speed)
     cable = Cable()
     scheduler = cable.scheduler
-    scheduler.now = -rest_ns
+    edges_ns = iter(edges_ns)
+    first = list(islice(edges_ns, 1))
+    scheduler.now = min([0, *first]) - rest_ns  # a capture may begin before its trigger
     found: list[Telegram] = []
     tap = Monitor(cable, speed, found.append).line.tap
-    for time_ns in edges_ns:
+    for time_ns in chain(first, edges_ns):
         scheduler.run_until(time_ns)
         tap.arrive(1 - tap.level)
         yield from found

@@ -19,8 +19,11 @@ PASSWORD_1_PARITY = const(20)
 TIMEOUT = const(23)
 GROUP_TIMEOUT = const(24)
 RESET_BY_WATCHDOG = const(25)
-STORE_DAMAGED = const(28)  # these two are left to the vendor
+SERIAL_FRAMING = const(26)
+SERIAL_OVERRUN = const(27)
+STORE_DAMAGED = const(28)  # these three are left to the vendor
 SAVE_FAILED = const(29)
+SCRIPT_FAILED = const(30)
 FIRST_INPUT = const(32)
 
 

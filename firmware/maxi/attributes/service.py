@@ -39,6 +39,8 @@ _SAVE_HOURS_SIGNATURE = const(0x00CED)
 _EARLIEST_MS = const(125)
 _SPREAD_MS = const(500)
 
+_CALLED_MS = const(2000)
+
 
 class AttributeService:
     def __init__(
@@ -61,6 +63,7 @@ class AttributeService:
         self._clock = clock
         self._on_change = on_change
         self._passwords = Passwords(settings, clock, self.errors)
+        self.called = clock.timer(lambda: None)  # runs while an installer looks for this node
         self._group_answer = clock.timer(
             lambda: self._announce(fields.SERIAL_NUMBER, ANSWER | LOW_PRIORITY)
         )
@@ -86,6 +89,12 @@ class AttributeService:
         if settings.store_damaged or not settings.identifier(fields.PUBLISHER_ID):
             self._send(settings.serial_identifier(), DEFAULT_BASE, fields.SERIAL_NUMBER, 0)
 
+    def change(self, number: int, word: int) -> None:
+        """From the node itself: in RAM only, and without a password."""
+        if word != self._settings.word(number):
+            self._settings.set_word(number, word)
+            self._on_change()
+
     def _check_settings(self) -> bool:
         settings, word = self._settings, self.errors
         trusted = not settings.store_damaged
@@ -106,6 +115,8 @@ class AttributeService:
                 self._send(identifier, base, message.attribute, ANSWER)
                 if message.attribute == fields.ERROR_WORD:
                     self.errors.set(errors.RESET_BY_WATCHDOG, False)
+                elif message.attribute == fields.SERIAL_NUMBER:
+                    self.called.start_ms(_CALLED_MS)
 
         return on_explicit
 

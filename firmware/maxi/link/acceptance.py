@@ -1,4 +1,4 @@
-"""The acceptance filter (§2.4): which of up to 16 header patterns a telegram matches.
+"""The acceptance filter (§2.4): which of up to 24 header patterns a telegram matches.
 
 For each header byte there is a table that gives, by the byte's value, the set of patterns that
 allow it. The receiver ANDs those sets as the bytes arrive, so the cost does not grow with the
@@ -9,7 +9,7 @@ from maxi.native import const, micropython, ptr32
 from maxi.wire.identifier import LONGEST_HEADER
 
 TABLE_WORDS = 256 * LONGEST_HEADER
-_MAX_PATTERNS = const(16)
+_MAX_PATTERNS = const(24)
 
 
 class AcceptanceFilter:
@@ -24,7 +24,7 @@ class AcceptanceFilter:
         The nth pattern that is added is bit n of a match.
         """
         if self._count == _MAX_PATTERNS:
-            raise ValueError("the acceptance filter holds 16 patterns")
+            raise ValueError("the acceptance filter holds 24 patterns")
         for place in range(LONGEST_HEADER):
             if place < len(header):
                 self._allow(place, header[place], ignored[place] if place < len(ignored) else 0)

@@ -18,3 +18,6 @@ class Counters:
         self.short_circuit = 0  # tried again after a second, unless it was an answer
         self.answer_dropped = 0  # §1.7.2: asked for from outside, during a short circuit
         self.queue_full = 0  # the oldest waiting telegram gave way to a new one
+
+        self.host_too_slow = 0  # a modem had no room for a telegram on its way to the host
+        self.host_refused = 0  # a modem got something from its host that it could not send

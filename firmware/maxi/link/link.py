@@ -11,7 +11,6 @@ from maxi.wire import identifier as identifiers
 from maxi.wire.identifier import LOCAL_BIT, NETWORK_ATTRIBUTES, READ_BIT, header_length
 from maxi.wire.telegram import (
     MAX_DATA,
-    MAX_VALUE_LENGTH,
     TRAILER,
     VALUE_DATA,
     is_message,
@@ -51,13 +50,14 @@ class Listener:
 class Link:
     """Handlers run inside `step`, and may send. Only setting up allocates."""
 
-    def __init__(self, line: "Line", clock: "Clock", longest: int = MAX_VALUE_LENGTH) -> None:
+    def __init__(self, line: "Line", clock: "Clock") -> None:
         self.counters = Counters()
-        self.sender = Sender(line, clock, self.counters, longest)
+        self.sender = Sender(line, clock, self.counters)
         self.answers = Answers(line)
         self._line = line
         self.receiver = receiver.Receiver(line)
         self._listeners: list[Listener] = []
+        self._tap: Callable[[int], None] | None = None
         self._message = Message()
 
     def subscribe(
@@ -85,12 +85,21 @@ class Link:
         varying = bytes(first[place] ^ last[place] for place in range(len(first)))
         self._listen(first, varying, Listener(handler, True, True, ANY_SIGNATURE, NOT_SHARED))
 
+    def listen_to_all(self, tap: "Callable[[int], None]") -> None:
+        """`tap` gets all that `receiver.poll` finds, sound or not, before any handler does."""
+        self._listen(b"", b"", Listener(lambda _: None, False, False, ANY_SIGNATURE, NOT_SHARED))
+        self._tap = tap
+
     def reset(self, speed: int) -> None:
         """Forget all listeners and the answer to polls. A handler may call this."""
+        # The node's own telegram may be what changes the speed, and must not be sent again.
+        if self.sender.attempt:
+            self.sender.finish(self._line.outcome())
         self._line.withdraw()
         self._line.set_speed(speed)
         self.receiver.filter.clear()
         self._listeners = []
+        self._tap = None
 
     def step(self) -> bool:
         """Do what the line asks for. True if more is waiting."""
@@ -111,6 +120,8 @@ class Link:
 
     def _take(self, found: int) -> None:
         counters = self.counters
+        if self._tap:
+            self._tap(found)
         if found == receiver.TELEGRAM:
             self._dispatch()
         elif found == receiver.RAGGED:

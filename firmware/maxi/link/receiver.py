@@ -43,7 +43,7 @@ _MAX_LENGTH = const(15)
 _CARRIES = const(16)  # the scrambler's table
 _TABLES = const(_CARRIES + 256)  # the acceptance filter's
 
-_ALL_PATTERNS = const(0xFFFF)
+_ALL_PATTERNS = const(0xFFFFFF)
 _LOW_BITS = const(0x5555)
 _FIRST_SHORT_BYTE = const(7)  # after the shortest header
 _RING_MARGIN = const(64)  # the line keeps writing while the oldest words are read

@@ -4,7 +4,7 @@ from maxi.link.symbols import LOST, PENDING, SENT, SHORTED
 from maxi.native import const
 from maxi.wire.identifier import header_length, is_explicit
 from maxi.wire.scrambler import scramble
-from maxi.wire.telegram import MAX_VALUE_LENGTH, TRAILER, is_message, write_message
+from maxi.wire.telegram import MAX_VALUE_LENGTH, is_message, write_message
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,8 +35,8 @@ _START_BIT = const(2)
 
 
 class _Queued:
-    def __init__(self, longest: int) -> None:
-        self.line_bytes = bytearray(longest)
+    def __init__(self) -> None:
+        self.line_bytes = bytearray(MAX_VALUE_LENGTH)
         self.length = 0
         self.header_length = 0
         self.flags = 0
@@ -44,20 +44,19 @@ class _Queued:
 
 
 class Sender:
-    """Sends telegrams of up to `longest` bytes, in order. Allocates only when it is made."""
+    """Sends telegrams in order. Allocates only to make room for one longer than a value's."""
 
-    def __init__(
-        self, line: "Line", clock: "Clock", counters: "Counters", longest: int = MAX_VALUE_LENGTH
-    ) -> None:
+    def __init__(self, line: "Line", clock: "Clock", counters: "Counters") -> None:
         self.priority = AUTOMATIC
         self.keeps_line_low = False
         self.on_sent: Callable[[], None] | None = None
+        self.on_lost: Callable[[], None] | None = None
         self.on_short_circuit: Callable[[], None] | None = None
         self.attempt = _NOTHING
         self._line = line
         self._counters = counters
-        self._plain = bytearray(longest)
-        self._queue = [_Queued(longest) for _ in range(_QUEUE_LENGTH)]
+        self._plain = bytearray(MAX_VALUE_LENGTH)
+        self._queue = [_Queued() for _ in range(_QUEUE_LENGTH)]
         self._waiting = 0
         self._has_had_turn = 0
         self._pause = clock.timer(lambda: None)
@@ -75,8 +74,7 @@ class Sender:
         flags: int = 0,
         done: "Done | None" = None,
     ) -> None:
-        """Queue a message with the first `size` bytes of `data`."""
-        self._check_length(len(header) + size + TRAILER)
+        """Queue a message with the first `size` bytes of `data`, which are 4 at most."""
         length = write_message(self._plain, header, signature, nibble, data, size)
         self.send(self._plain, length, flags, done)
 
@@ -87,7 +85,6 @@ class Sender:
 
         `done` is told whether it was sent or given up, and must not send.
         """
-        self._check_length(length)
         shortest = 4 if length and is_explicit(telegram) else 2
         header = header_length(telegram) if shortest <= length <= len(telegram) else 0
         if not header or (length != header and not is_message(length, header)):
@@ -96,6 +93,8 @@ class Sender:
             self._make_room()
         queued = self._queue[self._waiting]
         self._waiting += 1
+        if length > len(queued.line_bytes):
+            queued.line_bytes = bytearray(length)
         scramble(telegram, queued.line_bytes, length)
         queued.length = length
         queued.header_length = header
@@ -115,11 +114,8 @@ class Sender:
         """
         if low_priority_seen:
             self._has_had_turn = 0
-        if self.attempt:
-            if outcome == PENDING:
-                return
-            self._finish(outcome)
-        if self._pause.running:
+        self.finish(outcome)
+        if self.attempt or self._pause.running:
             return
         if self._waiting:
             first = self._queue[0]
@@ -131,8 +127,11 @@ class Sender:
         elif self.keeps_line_low and self._line.pull_low():
             self.attempt = _START_BIT
 
-    def _finish(self, outcome: int) -> None:
+    def finish(self, outcome: int) -> None:
+        """End the attempt, if there is one and it is over."""
         attempt = self.attempt
+        if not attempt or outcome == PENDING:
+            return
         self.attempt = _NOTHING
         if outcome == SHORTED:
             self._suspend()
@@ -144,6 +143,8 @@ class Sender:
                 self.on_sent()
         elif attempt == _TELEGRAM and outcome == LOST:
             self._counters.lost_arbitration += 1
+            if self.on_lost:
+                self.on_lost()
             # §1.10: the identifier takes the turn, whatever becomes of the data.
             if self._line.bits_sent() >= 8 * self._queue[0].header_length:
                 self._has_had_turn = 1
@@ -179,7 +180,3 @@ class Sender:
             queue[index], queue[index + 1] = queue[index + 1], queue[index]
         if done:
             done(sent)
-
-    def _check_length(self, length: int) -> None:
-        if length > len(self._plain):
-            raise ValueError("longer than this sender's buffers")

@@ -8,6 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.objects.controller import Controller
 
+MODEM = const(0b1111111)
+SPI = const(0b1111110)
 BOOLEAN = const(0b1111101)
 KEYPAD = const(0b1111100)
 LAMP = const(0b1111011)
@@ -22,6 +24,14 @@ def create(controller: "Controller") -> IoObject:
 
 
 def _build(controller: "Controller", number: int) -> IoObject:
+    if number == MODEM:
+        from maxi.objects.modem import Modem
+
+        return Modem(controller)
+    if number == SPI:
+        from maxi.objects.spi import SpiMaster
+
+        return SpiMaster(controller)
     if number == BOOLEAN:
         from maxi.objects import boolean
 

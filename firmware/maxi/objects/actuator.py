@@ -1,4 +1,4 @@
-"""Up to four Boolean outputs (§6b.5.7): what BOOLEAN, KEYPAD and ADDA subscribe with."""
+"""Up to four Boolean outputs (§6b.5.7) and a light level: what all objects but LAMP build on."""
 
 from maxi.attributes import fields
 from maxi.native import const

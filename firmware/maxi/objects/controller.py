@@ -39,6 +39,7 @@ class Controller:
         self.settings = settings
         self.errors = service.errors
         self.time = service.time
+        self.change = service.change
         self.link = link
         self.clock = clock
         self.pins = pins
@@ -46,6 +47,8 @@ class Controller:
         self.trusted = trusted
         self.publisher_type = expand_type(settings[fields.PUBLISHER_TYPE]) if trusted else UNDEF
         self.subscriber_type = expand_type(settings[fields.SUBSCRIBER_TYPE]) if trusted else UNDEF
+        # For an object to set: called at every step, and true if it has more to do at once.
+        self.poll: Callable[[], bool] | None = None
         self._registers = registers
         self._timers: list[Timer] = []
         self.inputs = Inputs(self)
@@ -70,6 +73,6 @@ class Controller:
         for timer in self._timers:
             timer.stop()
         self.time.on_flash = None
-        self.link.sender.on_sent = None
+        self.link.sender.on_sent = self.link.sender.on_lost = None
         for bit in _OBJECT_ERRORS:
             self.errors.set(bit, False)

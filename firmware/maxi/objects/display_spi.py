@@ -7,6 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.objects.controller import Controller
 
+_DATA_OUT = const(6)
 _RESERVED = const(0b1000)
 
 
@@ -19,8 +20,9 @@ class DisplaySpi:
         self._bits = 4 * (length + 2)  # Fig. 7b.5
         self._spi = None
         if not length & _RESERVED:
-            self._spi = controller.pins.spi(settings[fields.SPI_MODE], settings.speed(), selects)
+            mode = settings[fields.SPI_MODE]
+            self._spi = controller.pins.spi(mode, settings.speed(), selects, _DATA_OUT)
 
     def send(self, value: bytearray) -> None:
         if self._spi:
-            self._spi.shift_out(value, self._bits)
+            self._spi.exchange(value, self._bits, None)

@@ -49,6 +49,10 @@ class Heartbeat:
 
     def _beat(self) -> None:
         value = self._value
+        if value.on_beat:
+            self.start()
+            value.on_beat()
+            return
         if value.is_analog:
             self._is_due = True  # it waits for a fresh conversion
             return

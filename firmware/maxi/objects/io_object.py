@@ -1,6 +1,6 @@
 """What every I/O object is: one published value and one consumed value (§2.2).
 
-By itself it is the object of a blank or faulty node, and leaves all pins alone.
+By itself it is the object of a faulty node, and leaves all pins alone.
 """
 
 from maxi.attributes.words import BYTES

@@ -4,6 +4,7 @@ from maxi.attributes import fields
 from maxi.native import const
 from maxi.objects.actuator import Actuator
 from maxi.objects.inputs import NOISE_FILTER_US
+from maxi.objects.pulse import PULSE_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +18,6 @@ _LIGHT = const(6)
 _BEEPER = const(7)
 
 _SETTLE_US = const(100)
-_PULSE_MS = const(50)  # §7.2.1
 
 
 class Keypad(Actuator):
@@ -55,7 +55,7 @@ class Keypad(Actuator):
             return
         self._key_is_waiting = False
         self._sound(1)
-        self._pulse.start_ms(_PULSE_MS)
+        self._pulse.start_ms(PULSE_MS)
 
 
 class Matrix:

@@ -13,6 +13,8 @@ from maxi.wire.telegram import VALUE_DATA
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from maxi.link.link import Handler
     from maxi.link.message import Message
     from maxi.objects.controller import Controller
@@ -35,6 +37,8 @@ class PublishedValue:
         self._publisher = Publisher(controller, fields.PUBLISHER_ID)
         self.is_analog = is_fix(data_type)
         self.is_valid = not self.is_analog
+        self.on_beat: Callable[[], None] | None = None  # in place of the heartbeat's own action
+        self._analog_size = _FIX_20_SIZE
         self._stamps = settings[fields.XDATA] if data_type == TIME else STAMP_NEVER
         self._has_time = data_type == TIME
         self._actual = bytearray(BYTES)
@@ -72,6 +76,21 @@ class PublishedValue:
         self.is_valid = is_valid
         self._changed(False)
         self._heartbeat.measured()
+
+    def carry(self, size: int) -> None:
+        """Before `start`: whatever its type, the value is this many bytes and a nibble."""
+        self.is_analog, self.is_valid = True, False
+        self._analog_size = size
+
+    def take(self, value: bytearray, publish: bool) -> None:
+        """A new value of that kind, left-aligned."""
+        if not self.is_valid or value != self._actual or publish:
+            for index in range(BYTES):
+                self._actual[index] = value[index]
+            self.is_valid = True
+            self._changed(publish)
+        if not self.on_beat:
+            self._heartbeat.measured()
 
     def nibble(self) -> int:
         return self._value()[VALUE_DATA] >> 4
@@ -118,7 +137,7 @@ class PublishedValue:
     def _size(self, local: int, polled: bool) -> int:
         """The data bytes of an implicit message."""
         if self.is_analog:
-            return _FIX_20_SIZE
+            return self._analog_size
         stamps = self._stamps
         stamped = (
             stamps == STAMP_ALWAYS
@@ -128,7 +147,7 @@ class PublishedValue:
         return VALUE_DATA if stamped else 0
 
     def _last_nibble(self, value: bytearray) -> int:
-        return value[_FIX_20_SIZE if self.is_analog else VALUE_DATA] >> 4
+        return value[self._analog_size if self.is_analog else VALUE_DATA] >> 4
 
     def _send(self, header: bytes, size: int, flags: int) -> None:
         if not (self.is_valid or self._is_forced):

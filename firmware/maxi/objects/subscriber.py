@@ -68,7 +68,8 @@ class Subscriber:
         """Subscribe to attribute 6, if the object has not, and to the groups."""
         controller = self._controller
         settings = controller.settings
-        if controller.subscriber_type == UNDEF:
+        has_type = controller.subscriber_type != UNDEF or not settings[fields.GRPTYPE]
+        if not (has_type and controller.trusted):
             return
         self.subscribe(fields.SUBSCRIBER_ID, IMPLICIT)
         # §6a.3.9: with GRPTYPE 0, group messages set a light level, whatever the object is.

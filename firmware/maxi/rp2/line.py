@@ -20,15 +20,17 @@ _AFTER_BITS = const(2)
 class PioLine:
     """DMA holds a whole telegram before its first pulse, so no stall of Python can reach it."""
 
-    def __init__(self, pins: "dict[str, int]", speed: int, longest: int = MAX_VALUE_LENGTH) -> None:
+    def __init__(self, pins: "dict[str, int]", speed: int, ring: "tuple[memoryview, int]") -> None:
         self._pins = pins
         self._enable = Pin(pins["tx_enable"], Pin.OUT, value=0)
         self._hold = Pin(pins["hold"])
         self._idle = Pin(pins["idle"])
-        self._receiver = PioReceiver(pins, script.pio_hz(speed))
-        self.ring = self._receiver.ring
-        self.countdown = self._receiver.countdown
-        self._script = array("H", bytearray(2 * (_BEFORE_BITS + 8 * longest + _AFTER_BITS)))
+        self._receiver = PioReceiver(pins, script.pio_hz(speed), ring)
+        self.ring = self._receiver.ring.words
+        self.countdown = self._receiver.ring.countdown
+        self._script = array(
+            "H", bytearray(2 * (_BEFORE_BITS + 8 * MAX_VALUE_LENGTH + _AFTER_BITS))
+        )
         self._start_transmitter(speed)
 
     def set_speed(self, speed: int) -> None:
@@ -40,7 +42,8 @@ class PioLine:
     def send(self, line_bytes: bytearray, length: int, header_length: int, priority: int) -> None:
         pulses = _BEFORE_BITS + 8 * length
         if pulses + _AFTER_BITS > len(self._script):
-            raise ValueError("longer than this line's buffer")
+            # A modem's long telegram. From a range, the array needs no second buffer to be made.
+            self._script = array("H", range(pulses + _AFTER_BITS))
         scripts = self._scripts
         self._script[1] = scripts.long_one if priority else scripts.zero
         scripts.write_sent(self._script, _BEFORE_BITS, line_bytes, 0, length, header_length)

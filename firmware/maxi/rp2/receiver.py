@@ -1,13 +1,12 @@
-"""Runs `pio.receiver` on PIO0, and lets DMA fill the ring for ever without the CPU."""
-
-from array import array
+"""Runs `pio.receiver` on PIO0, into a ring."""
 
 import rp2
 from machine import Pin
 
-from maxi.link.symbols import LIMITS, POSITIONS, RING_WORDS
+from maxi.link.symbols import LIMITS
 from maxi.native import const
 from maxi.rp2 import registers
+from maxi.rp2.ring import Ring
 from pio import receiver as programs
 
 _LINE_MACHINE = const(0)
@@ -15,34 +14,13 @@ _TIMER_MACHINE = const(1)
 
 
 class PioReceiver:
-    def __init__(self, pins: "dict[str, int]", pio_hz: int) -> None:
+    def __init__(
+        self, pins: "dict[str, int]", pio_hz: int, memory: "tuple[memoryview, int]"
+    ) -> None:
         self._pins = pins
-        self.ring, address = registers.aligned_halfwords(RING_WORDS)
-
-        # When the count runs out, a second channel loads it again.
-        self._count = array("I", [POSITIONS])
-        self._fill = fill = registers.dma_channel()
-        self._reload = reload = registers.dma_channel()
-        registers.reload_by(reload, fill, registers.DMA_TRANS_COUNT_TRIGGER, self._count)
-        fill.config(
-            read=registers.PIO0_RXF1,
-            write=address,
-            count=POSITIONS,
-            ctrl=fill.pack_ctrl(
-                size=registers.DMA_HALFWORDS,
-                inc_read=False,
-                ring_sel=True,
-                ring_size=registers.ring_size(RING_WORDS),
-                treq_sel=registers.DREQ_PIO0_RX1,
-                chain_to=reload.channel,
-                high_pri=True,
-            ),
-        )
-        self.countdown = fill.registers[registers.DMA_TRANS_COUNT : registers.DMA_TRANS_COUNT + 1]
-
+        self.ring = Ring(memory, registers.PIO0_RXF1, registers.DREQ_PIO0_RX1)
         self.restart(pio_hz)
-        # Only now: until the machines were set up, an earlier run's words lay in the FIFO.
-        fill.active(True)
+        self.ring.start()
 
     def restart(self, pio_hz: int) -> None:
         """The timer begins by ending whatever telegram the ring was in."""
@@ -75,7 +53,6 @@ class PioReceiver:
     def close(self) -> None:
         self._line.active(False)
         self._timer.active(False)
-        self._reload.close()
-        self._fill.close()
+        self.ring.close()
         rp2.PIO(0).remove_program(programs.line)
         rp2.PIO(0).remove_program(programs.timer)

@@ -1,5 +1,6 @@
-"""The few RP2040 registers that MicroPython has no call for, and help with DMA."""
+"""The few registers that MicroPython has no call for, and help with DMA."""
 
+import sys
 from array import array
 
 import rp2
@@ -11,18 +12,24 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_IS_RP2350 = "RP2350" in getattr(sys.implementation, "_machine", "")
+_IO_BANK = 0x40028000 if _IS_RP2350 else 0x40014000
+_WATCHDOG = 0x400D8000 if _IS_RP2350 else 0x40058000
+
 PIO0_TXF0 = 0x50200010
 PIO0_SM0_PINCTRL = 0x502000DC
 PIO_MACHINE_BYTES = const(0x18)
 PIO_OUT_COUNT_SHIFT = const(20)
 PIO0_RXF1 = 0x50200024
 PIO1_TXF0 = 0x50300010
+PIO1_RXF0 = 0x50300020
 PIO1_IRQ = 0x50300030
 PIO1_SM0_ADDR = 0x503000D4
 PIO1_FIRST_MACHINE = const(4)
 DREQ_PIO0_TX0 = const(0)
 DREQ_PIO0_RX1 = const(5)
 DREQ_PIO1_TX0 = const(8)
+DREQ_PIO1_RX0 = const(12)
 
 DMA_BASE = 0x50000000
 DMA_CHANNEL_BYTES = const(0x40)
@@ -32,25 +39,25 @@ DMA_READ_ADDR_TRIGGER = const(15)
 DMA_HALFWORDS = const(1)
 
 SIO_GPIO_IN = 0xD0000004
-SIO_GPIO_OE_SET = 0xD0000024
+SIO_GPIO_OE_SET = 0xD0000038 if _IS_RP2350 else 0xD0000024
 
-WATCHDOG_CTRL_CLEAR = 0x4005B000
+WATCHDOG_CTRL_CLEAR = _WATCHDOG + 0x3000
 WATCHDOG_ENABLE = 1 << 30
-WATCHDOG_REASON = 0x40058008
+WATCHDOG_REASON = _WATCHDOG + 0x08
 WATCHDOG_TIMED_OUT = const(1)
-WATCHDOG_SCRATCH4 = 0x4005801C
+WATCHDOG_SCRATCH4 = _WATCHDOG + 0x1C
 WATCHDOG_ARMED = 0x6AB73121  # what the SDK leaves there when it starts the watchdog as such
 
 # A GPIO's control word.
 IO_SIO = const(5)
 IO_PIO0 = const(6)
 IO_PIO1 = const(7)
-IO_INVERT_OUTPUT = const(1 << 8)
+IO_INVERT_OUTPUT = 1 << (12 if _IS_RP2350 else 8)
 IO_INVERT_INPUT = const(1 << 16)
 
 # Four bits a pin, eight pins a register.
-IO_INTR0 = 0x400140F0
-IO_PROC0_INTE0 = 0x40014100
+IO_INTR0 = _IO_BANK + (0x230 if _IS_RP2350 else 0xF0)
+IO_PROC0_INTE0 = _IO_BANK + (0x248 if _IS_RP2350 else 0x100)
 IO_EDGE_LOW = const(0b0100)
 IO_EDGE_HIGH = const(0b1000)
 
@@ -86,7 +93,7 @@ def ring_size(halfwords: int) -> int:
 
 
 def gpio_control(gpio: int) -> int:
-    return 0x40014004 + 8 * gpio
+    return _IO_BANK + 4 + 8 * gpio
 
 
 @micropython.viper

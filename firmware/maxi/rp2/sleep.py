@@ -46,8 +46,8 @@ class Sleeper:
             self._last_word_us = since_us
         if duration_us <= _NAP_US or 0 <= ticks_diff(since_us, self._last_word_us) < _NAP_US:
             return
-        if self._pins.catching:
-            idle()  # an edge interrupt would clear the latches that catch the pulses
+        if self._pins.is_polled:
+            idle()  # without edge interrupts, which would clear the latches that catch pulses
             return
         last_nap_us = ticks_add(since_us, duration_us - _NAP_US)
         gpio_in = registers.SIO_GPIO_IN

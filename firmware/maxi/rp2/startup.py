@@ -1,14 +1,23 @@
 """Builds the node from the files that it was flashed with, and runs it."""
 
+# ruff: noqa: E402
 import gc
 import json
+import sys
 from time import ticks_us
 
 import machine
 
+from maxi.link.symbols import RING_WORDS
+from maxi.rp2 import registers
+
+# This takes 64 KB in one piece for a moment, which the heap no longer has after the imports.
+_RING = registers.aligned_halfwords(RING_WORDS)
+
 from maxi import status
 from maxi.attributes.settings import Settings
 from maxi.native import const
+from maxi.node import Node
 from maxi.rp2 import watchdog
 from maxi.rp2.line import PioLine
 from maxi.rp2.pins import GpioPins
@@ -18,8 +27,6 @@ from maxi.rp2.storage import FileStorage
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-    from maxi.node import Node
 
 _BOARD_FORMAT = const(1)
 
@@ -33,7 +40,6 @@ def run() -> None:
     After an exception the watchdog is left running, so the node starts again and says why.
     """
     global node
-    node = None
     board = _read("board.json")
     if board.get("format") != _BOARD_FORMAT:
         raise ValueError("board.json has a format that this firmware does not know")
@@ -43,15 +49,14 @@ def run() -> None:
 
     pins = GpioPins(board["inputs"], board["outputs"], settings.options)
     led = machine.Pin(board["status_led"], machine.Pin.OUT, value=0)
-    line = PioLine(board["line"], settings.speed())
+    line = PioLine(board["line"], settings.speed(), _RING)
     sleeper = Sleeper(line, pins, board["line"]["idle"])
     crashed = False
     try:
-        # Not before the line has its ring, which needs a large piece of heap: imports split it up.
-        from maxi.node import Node
-
         now_us: Any = ticks_us()  # the stubs hide that it is an int
         node = Node(settings, line, pins, now_us, was_reset)
+        if "values" in settings.options:
+            node.run_script(lambda script: __import__("script").setup(script), sys.print_exception)
         _show_signs_of_life(node, led)
         gc.collect()
         _loop(node, sleeper)
@@ -69,7 +74,7 @@ def run() -> None:
             led.off()
 
 
-def _show_signs_of_life(node: "Node", led: machine.Pin) -> None:
+def _show_signs_of_life(node: Node, led: machine.Pin) -> None:
     """Feed the watchdog and blink the LED from a timer, which only the main loop can run."""
     dog = watchdog.start()
     light = status.StatusLight()
@@ -85,7 +90,7 @@ def _show_signs_of_life(node: "Node", led: machine.Pin) -> None:
     timer.start_us(0)
 
 
-def _loop(node: "Node", sleeper: Sleeper) -> None:
+def _loop(node: Node, sleeper: Sleeper) -> None:
     sender = node.link.sender
     while True:
         now_us: Any = ticks_us()

@@ -4,7 +4,7 @@
 
 Both sides work a byte at a time, with a 20-bit `carry`: what earlier plain bits add to the next
 20 line bits. Only the delays 6 and 7 act within a byte, and doing them twice undoes them.
-The dividing half is part of `maxi.link.receiver`'s loop, where a call would cost too much.
+`maxi.link.receiver` divides in its own loop, where a call would cost too much.
 """
 
 from array import array
@@ -39,5 +39,19 @@ def scramble(plain_bytes: object, line_bytes: object, length: int) -> object:
     for index in range(length):
         plain = source[index]
         target[index] = plain ^ (plain >> 6) ^ (plain >> 7) ^ (carry >> 12)
+        carry = ((carry & 0xFFF) << 8) ^ carries[plain]
+    return None
+
+
+@micropython.viper
+def descramble(line_bytes: object, plain_bytes: object, length: int) -> object:
+    source = ptr8(line_bytes)
+    target = ptr8(plain_bytes)
+    carries = ptr32(CARRIES)
+    carry = 0
+    for index in range(length):
+        plain = source[index] ^ (carry >> 12)
+        plain ^= (plain >> 6) ^ (plain >> 7)
+        target[index] = plain
         carry = ((carry & 0xFFF) << 8) ^ carries[plain]
     return None

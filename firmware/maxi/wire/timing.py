@@ -26,6 +26,11 @@ def t_ns(speed: int) -> int:
     return 125 << (speed - FASTEST)
 
 
+def uart_bit_ns(speed: int) -> int:
+    """§1.11: 2T from 125k up, and 13/8 T below."""
+    return 2 * t_ns(speed) if t_ns(speed) <= 4000 else 13 * t_ns(speed) // 8
+
+
 def self_hold_t(speed: int) -> int:
     """How long the driver may be on before the line must have followed it (§1.7.2)."""
     return 2 if speed <= FASTEST + 1 else 1

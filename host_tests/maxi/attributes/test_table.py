@@ -10,7 +10,7 @@ from maxi.attributes.table import STORED, Attributes
 from maxi.wire.signature import expand_type
 
 FIELDS = {name: value for name, value in vars(fields).items() if isinstance(value, tuple)}
-OBJECTS = ("ADDA", "BOOLEAN", "KEYPAD", "LAMP")
+OBJECTS = ("ADDA", "BOOLEAN", "KEYPAD", "LAMP", "MODEM", "SLAVE")
 
 
 def with_words(words):

@@ -66,13 +66,13 @@ def test_an_identifier_that_differs_in_one_bit_is_foreign(bit):
 
 def test_each_listener_gets_only_its_own(listener):
     got = []
-    for number in range(1, 17):
+    for number in range(1, 25):
         identifier = bytes.fromhex(quick(number))
         listener.link.subscribe(identifier, ANY_SIGNATURE, lambda _, n=number: got.append(n))
-    for number in (16, 17, 1, 9):
+    for number in (24, 25, 1, 9):
         listener.hear(message(quick(number), "F"))
-    assert got == [16, 1, 9]
-    with pytest.raises(ValueError, match="16 patterns"):
+    assert got == [24, 1, 9]
+    with pytest.raises(ValueError, match="24 patterns"):
         listener.link.subscribe(Q1, 0, listener)
 
 

@@ -100,5 +100,5 @@ def test_a_message_is_put_together_from_its_parts(rig):
 
 @pytest.mark.parametrize("text", ["", "00", "000F00", "000FF01D", "0FEA", "FFFF", "00" * 1039])
 def test_a_telegram_of_a_wrong_length_is_not_sent(text):
-    with pytest.raises(ValueError, match=r"neither a poll|longer than"):
+    with pytest.raises(ValueError, match="neither a poll"):
         Rig("sim").station().send(text)

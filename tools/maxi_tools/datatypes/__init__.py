@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from maxi.wire.telegram import MAX_DATA
 from maxi_tools.datatypes import lamps, numbers, others
 from maxi_tools.errors import MaxiError
 
@@ -66,8 +67,25 @@ def decode(signature: int, data: str) -> tuple[str, object] | None:
     return None
 
 
+def signature_of(data_type: str) -> int:
+    """Without its ID check."""
+    family, parameter = _parse(data_type)
+    return parameter % 256 << 12 | family.code << 8 | family.sign << 7
+
+
 def encode(data_type: str, value: object, bits: int | None = None) -> tuple[int, str]:
     """The signature, without its ID check, and the data."""
+    family, parameter = _parse(data_type)
+    if bits is not None and (not 4 <= bits <= 8 * MAX_DATA + 4 or bits % 16 != 4):
+        raise MaxiError(f"data cannot have {bits} bits; use 4, 20, 36 or 16 more each time")
+    try:
+        data = family.encode(value, parameter, bits)
+    except (ValueError, TypeError, KeyError, ArithmeticError) as error:
+        raise MaxiError(f"{value!r} is not a value of {data_type}: {error}") from None
+    return signature_of(data_type), data.upper()
+
+
+def _parse(data_type: str) -> tuple[_Family, int]:
     match = re.fullmatch(r"([A-Z]+)(?::(-?[0-9]{1,3}))?", "".join(data_type.upper().split()))
     if not match or match[1] not in _FAMILIES:
         raise MaxiError(f"{data_type!r} is not a data type; use one of {', '.join(_FAMILIES)}")
@@ -76,10 +94,4 @@ def encode(data_type: str, value: object, bits: int | None = None) -> tuple[int,
     parameter = int(match[2]) if match[2] else max(allowed[0], 0)
     if parameter not in allowed or ("FIX" in match[1] and not match[2]):
         raise MaxiError(f"{data_type!r} needs a colon and a number, {allowed[0]} to {allowed[-1]}")
-    if bits is not None and (bits < 4 or bits % 16 != 4):
-        raise MaxiError(f"data cannot have {bits} bits; use 4, 20, 36 or 16 more each time")
-    try:
-        data = family.encode(value, parameter, bits)
-    except (ValueError, TypeError, KeyError, ArithmeticError) as error:
-        raise MaxiError(f"{value!r} is not a value of {data_type}: {error}") from None
-    return parameter % 256 << 12 | family.code << 8 | family.sign << 7, data.upper()
+    return family, parameter

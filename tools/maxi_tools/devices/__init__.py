@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from maxi.attributes import factory, words
-from maxi.attributes.table import STORED
+from maxi.attributes.table import STORED, Attributes
 from maxi_tools.devices.keys import OBJECTS
 from maxi_tools.devices.values import either, word
 from maxi_tools.errors import MaxiError
@@ -22,28 +22,37 @@ class Device:
     object: str
     words: dict[int, int]
     options: dict[str, Any]  # what the standard has no attribute for
+    script: Path | None = None
 
     def document(self) -> dict[str, Any]:
         """What the firmware reads from device.json."""
         return factory.to_document(self.words, self.options)
 
     def speed(self) -> int:
-        return factory.from_document(self.document())[0].speed()
+        return to_attributes(self.words).speed()
+
+
+def to_attributes(given: Mapping[int, int]) -> Attributes:
+    attributes = Attributes()
+    for number, each in given.items():
+        attributes.set_word(number, each)
+    return attributes
 
 
 def load(path: Path, overrides: Mapping[str, object] | None = None) -> Device:
-    return from_keys(read_toml(path, FORMAT) | dict(overrides or {}), str(path))
+    return from_keys(read_toml(path, FORMAT) | dict(overrides or {}), str(path), path.parent)
 
 
-def from_keys(keys: Mapping[str, object], where: str) -> Device:
+def from_keys(keys: Mapping[str, object], where: str, folder: Path = Path()) -> Device:
+    """A script's path starts from `folder`."""
     refuse_unknown_keys(keys, KEYS, where)
     try:
-        return _build(dict(keys))
+        return _build(dict(keys), folder)
     except MaxiError as error:
         raise MaxiError(f"{where}: {error}") from None
 
 
-def _build(keys: dict[str, object]) -> Device:
+def _build(keys: dict[str, object], folder: Path) -> Device:
     given = keys.pop("object", None)
     name = word(given)
     if name not in OBJECTS:
@@ -68,11 +77,21 @@ def _build(keys: dict[str, object]) -> Device:
     if set(settings.get("pull_up", ())) & set(settings.get("no_pull", ())):
         raise MaxiError("an input is in both pull_up and no_pull; keep it in one")
 
+    script = folder / settings.pop("script") if "script" in settings else None
+    if script:
+        if not script.is_file():
+            raise MaxiError(f"script: there is no file {script}")
+        settings.setdefault("values", {})
+    elif "values" in settings:
+        raise MaxiError('values needs a script, like script = "logic.py"')
+
+    whole_words = settings.pop("words", {})
     values = dict.fromkeys(STORED, words.ALL_ONES)
     for target, value in settings.items():
         if not isinstance(target, str):
+            if target in owners and target[0] in whole_words:
+                raise MaxiError(f"{owners[target]} is part of attribute {target[0]}; keep one")
             values[target[0]] = words.put(values[target[0]], target, value)
     options = {target: value for target, value in settings.items() if isinstance(target, str)}
-    return Device(
-        name, {number: words.with_parity(each) for number, each in values.items()}, options
-    )
+    values = {number: words.with_parity(each) for number, each in values.items()} | whole_words
+    return Device(name, values, options, script)

@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from maxi import objects
-from maxi.attributes import fields
-from maxi.objects import published
+from maxi.attributes import fields, words
+from maxi.objects import published, spi
+from maxi.objects.boolean_input import ON_FALL, ON_RISE
 from maxi.objects.lamp import outputs as lamp
 from maxi.wire import signature
 from maxi_tools import speeds
@@ -22,15 +23,16 @@ class Kind:
     finish: Callable[[Settings, Mapping[str, object]], None] = lambda *_: None
 
 
-def _stored_type(data_type: int) -> int:
-    """The 9 bits that `expand_type` turns into this data type."""
-    return next(bits for bits in range(1 << 9) if signature.expand_type(bits) == data_type)
-
-
-_TIME = _stored_type(signature.TIME)
-_LAMPCTRL = _stored_type(signature.LAMPCTRL)
-_RAW = _stored_type(signature.RAW)
-_BOOLEAN_TYPES = {"time": _TIME, "pattern": _stored_type(signature.PATTERN), "lampctrl": _LAMPCTRL}
+_TIME = values.stored_type(signature.TIME)
+_LAMPCTRL = values.stored_type(signature.LAMPCTRL)
+_UNDEF = values.stored_type(signature.UNDEF)
+_RAW = values.stored_type(signature.RAW)
+_BOOLEAN_TYPES = {
+    "time": _TIME,
+    "pattern": values.stored_type(signature.PATTERN),
+    "lampctrl": _LAMPCTRL,
+}
+_EDGES = {"both": ON_RISE | ON_FALL, "rise": ON_RISE, "fall": ON_FALL, "none": 0}
 _MAIN_OUTPUTS = range(4)
 
 
@@ -58,6 +60,9 @@ _NODE: dict[str, Key] = {
     "invert_outputs": values.pin_option("invert_outputs", 9),
     "pull_up": values.pin_option("pull_up", 8),
     "no_pull": values.pin_option("no_pull", 8),
+    "script": lambda value: {"script": str(value)},
+    "values": values.named_values,
+    "attributes": values.raw_words,
 }
 
 _ANY_OBJECT: dict[str, Key] = _NODE | {
@@ -101,9 +106,10 @@ _ACTUATOR: dict[str, Key] = {
 
 _CONTROL_LAMPS: dict[str, Key] = _ACTUATOR | {
     "dimming": choice(fields.GAMMA, {"eye": 1, "linear": 0}),
-    "minimum_level": lambda value: {
-        fields.MINIMUM_LEVEL: round(values.integer(value, 0, 100) * 63 / 100)
-    },
+    "minimum_level": values.Listed(
+        lambda value: {fields.MINIMUM_LEVEL: round(values.integer(value, 0, 100) * 63 / 100)},
+        range(101),
+    ),
 }
 _DIMMEST: Settings = {fields.MINIMUM_LEVEL: 9}  # 14 %
 
@@ -113,7 +119,7 @@ _DELAYS: dict[str, Key] = {
 }
 
 _SENSORS_AND_SPI: dict[str, Key] = _DELAYS | {
-    "trigger": values.triggers,
+    "trigger": values.for_each(fields.TRIGGERS, 4, _EDGES, "inputs 0-3"),
     "lamp_monitor": flag(fields.NO_LAMP_MONITOR, 0),
     "message_bits": choice(fields.USER_20_BIT, {"20": 1, "36": 0}),
     "spi_bits": choice(fields.SPI_LENGTH, {str(4 * code + 8): code for code in range(8)}),
@@ -145,9 +151,9 @@ def _bins(value: object) -> Settings:
     }
 
 
-def _emergency(value: object) -> Settings:
-    percents = values.items(value, 4, "red, green, blue and white")
-    return {fields.LAMP_EMERGENCY_COLOUR: values.packed(percents, LEVELS, 3)}
+def _bins_in(given: values.Words) -> list[int]:
+    stored = [words.get(given[field[0]], field) for field in lamp.BINS]
+    return [round((lamp.LOWEST_BIN + each) * 100 / 64) for each in stored]
 
 
 _LAMP: dict[str, Key] = {
@@ -169,8 +175,10 @@ _LAMP: dict[str, Key] = {
         {"eye": {}, "linear": {fields.GAMMA: 0}, "none": {fields.SWITCHED_OUTPUTS: 0b1111}}
     ),
     "on_level": choice(fields.LAMP_ON_LEVEL, {name: step for name, step in LEVELS.items() if step}),
-    "emergency_level": _emergency,
-    "bins": _bins,
+    "emergency_level": values.for_each(
+        fields.LAMP_EMERGENCY_COLOUR, 4, LEVELS, "red, green, blue and white"
+    ),
+    "bins": values.Listed(_bins, _bins_in),
     "staircase": values.duration(fields.TIMEOUT, 1, [1000]),
     "outputs_4_to_6": choice(
         fields.LAMP_OUTPUTS_4_TO_6,
@@ -212,6 +220,40 @@ _ADDA: dict[str, Key] = analog.KEYS | {
     ),
 }
 
+_LIGHT = {key: _CONTROL_LAMPS[key] for key in ("dimming", "minimum_level")}
+
+_MODEM: dict[str, Key] = {
+    "host": one_of({"uart": {}, "usb": {"host": "usb"}}),
+    "scrambled_host": flag(fields.MODEM_SCRAMBLES, 0),
+    "id_ignored": number(fields.MODEM_ID_IGNORED, 0x7FFF),
+    "group_ignored": number(fields.MODEM_GROUP_IGNORED, 0xFF),
+    "pass_implicit": flag(fields.MODEM_IMPLICIT, 1),
+    "pass_time": flag(fields.MODEM_TIME, 1),
+    "pass_local": flag(fields.MODEM_LOCAL, 1),
+    "pass_local_groups": flag(fields.MODEM_LOCAL_GROUPS, 1),
+    "flash_divider": _BOOLEAN["flash_divider"],
+}
+
+
+def _finish_modem(settings: Settings, given: Mapping[str, object]) -> None:
+    if "flash_divider" in given:
+        settings[fields.PUBLISHER_TYPE] = _TIME
+    if settings.get("host") and not settings.get(fields.MODEM_SCRAMBLES, 1):
+        raise MaxiError('scrambled_host is only for host = "uart"')
+
+
+_SPI: dict[str, Key] = {
+    "publishes": values.data_type(fields.PUBLISHER_TYPE, fields.PUBLISHER_UNSIGNED),
+    "data_type": values.data_type(fields.SUBSCRIBER_TYPE, None),
+    "published_bits": choice(fields.SLAVE_36_BIT, {"36": 1, "20": 0}),
+    "spi_bits": _SENSORS_AND_SPI["spi_bits"],
+    "spi_mode": _SENSORS_AND_SPI["spi_mode"],
+    "transfer": choice(
+        fields.SLAVE_TRIGGER,
+        {"heartbeat": spi.ON_TRIGGER_OR_HEARTBEAT, "trigger": spi.ON_TRIGGER, "free": spi.FREE_RUN},
+    ),
+}
+
 OBJECTS = {
     "adda": Kind(
         # Fig. 7f.3: input 1 triggers as it rises, and the others do not.
@@ -233,5 +275,14 @@ OBJECTS = {
         _object(objects.LAMP, _LAMPCTRL, _LAMPCTRL, 0b0110) | {fields.SWITCHED_OUTPUTS: 0},
         _ANY_OBJECT | _SENSORS_AND_SPI | _LAMP,
         _finish_lamp,
+    ),
+    "modem": Kind(
+        _object(objects.MODEM, None, _UNDEF, 0b0101) | _DIMMEST,
+        _ANY_OBJECT | _LIGHT | _DELAYS | _MODEM,
+        _finish_modem,
+    ),
+    "spi": Kind(
+        _object(objects.SPI, None, _UNDEF, 0b0101) | _DIMMEST | {fields.SPI_LENGTH: 0b0111},
+        _ANY_OBJECT | _LIGHT | _DELAYS | _SPI,
     ),
 }

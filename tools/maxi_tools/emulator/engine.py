@@ -4,7 +4,7 @@ import importlib
 import sys
 from typing import Any
 
-from maxi.wire.telegram import MAX_LENGTH
+from maxi.link.symbols import RING_WORDS
 from maxi_tools import sources
 from maxi_tools.boards import Board
 from maxi_tools.emulator.pads import Pads
@@ -21,7 +21,8 @@ class Engine(Pads):
         super().__init__(cable, board, place_ns, clock_error)
         self.hardware = Hardware(self)
         self.driver = _import_driver(self.hardware.modules())
-        self.line = self.driver.PioLine(board.line, speed, MAX_LENGTH)
+        ring = self.driver.registers.aligned_halfwords(RING_WORDS)
+        self.line = self.driver.PioLine(board.line, speed, ring)
 
 
 def _import_driver(shims: dict[str, Any]) -> Any:  # noqa: ANN401

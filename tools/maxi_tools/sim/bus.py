@@ -8,13 +8,13 @@ from pathlib import Path
 
 from maxi.clock import Clock
 from maxi.link.link import Link
-from maxi.wire.telegram import MAX_LENGTH
 from maxi_tools import devices, speeds
 from maxi_tools.errors import MaxiError
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.line import SimLine
 from maxi_tools.sim.monitor import Monitor
 from maxi_tools.sim.node import Node
+from maxi_tools.sim.pins import MemoryStorage
 from maxi_tools.sim.processor import Processor
 from maxi_tools.telegrams import Telegram, compose, parse_hex
 
@@ -37,7 +37,7 @@ class Bus:
         self._processor = cpu = Processor(self._scheduler)
         self._clock = Clock(cpu.now_us())
         line = SimLine(self._cable, self._speed, on_news=cpu.wake)
-        self._link = Link(line, self._clock, MAX_LENGTH)
+        self._link = Link(line, self._clock)
         cpu.start(self._step)
 
     @property
@@ -88,15 +88,23 @@ class Bus:
                 f"{file} runs at {speeds.name(speed)} and the bus at {speeds.name(self._speed)}; "
                 "change one, or pass speed= to try a mismatch"
             )
+        return self.power_up(device, position_m, clock_error)
+
+    def power_up(
+        self,
+        device: devices.Device,
+        position_m: float = 0,
+        clock_error: float | None = None,
+        storage: MemoryStorage | None = None,
+    ) -> Node:
         if not 0 <= position_m < math.inf:
             raise MaxiError(f"position_m = {position_m!r}; use the metres from one end, 0 or more")
         if clock_error is None:
             clock_error = self._random.uniform(-_CRYSTAL_ERROR, _CRYSTAL_ERROR)
         if not -0.5 <= clock_error <= 0.5:
             raise MaxiError(f"clock_error = {clock_error!r}; use -0.5 to 0.5, like 0.06 for 6 %")
-        return Node(
-            device, self._cable, self.run, position_m * _NS_PER_M, clock_error, self._random
-        )
+        place_ns, storage = position_m * _NS_PER_M, storage or MemoryStorage()
+        return Node(device, self._cable, self.run, place_ns, clock_error, self._random, storage)
 
     def send(self, telegram: str) -> None:
         """Queue a telegram, in plain hex, at position 0. It goes out during `run`."""

@@ -6,15 +6,10 @@ from maxi.link import receiver
 from maxi.wire.telegram import MAX_DATA
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.line import SimLine
-from maxi_tools.telegrams import Telegram, describe
+from maxi_tools.telegrams import FAULTS, Telegram, describe
 
-_ERRORS = {
-    receiver.TELEGRAM: None,
-    receiver.RAGGED: "ends inside a byte",
-    receiver.TOO_LONG: f"has more than {MAX_DATA} data bytes",
-    receiver.NO_START_BIT: "has no start bit",
-    receiver.OVERRUN: f"has far more than {MAX_DATA} data bytes",
-}
+# It is never late, so only an endless telegram can overrun its ring.
+_ERRORS = FAULTS | {receiver.OVERRUN: f"has far more than {MAX_DATA} data bytes"}
 
 
 class Monitor:

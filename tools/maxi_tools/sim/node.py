@@ -1,20 +1,25 @@
 """A node on the simulated bus: the firmware's `Node`, with pins that a test can reach."""
 
 import math
+import re
 from collections.abc import Callable
+from pathlib import Path
 from random import Random
+from typing import Any
 
 from maxi import node as firmware
+from maxi.attributes.fields import OBJECT_SPECIFICATION
 from maxi.attributes.settings import Settings
 from maxi.objects.keypad import Keypad
 from maxi.objects.lamp import Lamp
 from maxi_tools import identifiers
-from maxi_tools.devices import Device
+from maxi_tools.devices import Device, readback
 from maxi_tools.errors import MaxiError
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.line import SimLine
 from maxi_tools.sim.pins import MemoryStorage, SimPins
 from maxi_tools.sim.processor import Processor
+from maxi_tools.textfiles import read_script
 
 # After a press: longer than the debouncer, so that the next press counts.
 _REST_S = 0.05
@@ -31,6 +36,7 @@ class Node:
         place_ns: float,
         clock_error: float,
         random: Random,
+        storage: MemoryStorage,
     ) -> None:
         self._device = device
         self._cable = cable
@@ -38,16 +44,30 @@ class Node:
         self._place_ns = place_ns
         self._clock_error = clock_error
         self._unique_id = random.randbytes(8)
-        self._storage = MemoryStorage()
+        self._storage = storage
         self._processor = Processor(cable.scheduler, clock_error, random.getrandbits(30))
         self._pins = SimPins(device.options, self._processor.elapsed_us)
         self._power_up()
 
     def power_cycle(self) -> None:
         """Cut the power and restore it. Only what was saved to flash is kept."""
+        self.unplug()
+        self._power_up()
+
+    def unplug(self) -> None:
+        """Cut the power, until `power_cycle`."""
+        self._processor.stop()
         self._line.close()
         self._pins.release()
-        self._power_up()
+
+    def write_usb(self, content: bytes) -> None:
+        self._pins.host_usb.arriving.extend(content)
+        self._processor.wake()
+
+    def read_usb(self) -> bytes:
+        written = self._pins.host_usb.written
+        content, written[:] = bytes(written), b""
+        return content
 
     def set_input(self, number: int, high: bool) -> None:
         """Set the level at one of inputs 0-7. No time passes."""
@@ -87,6 +107,15 @@ class Node:
         return self._pins.output(number)
 
     @property
+    def kind(self) -> str | None:
+        """Its name in a device file, as the node is now."""
+        if isinstance(self._firmware.object, Lamp):
+            return "lamp"
+        word = self._firmware.settings.word(OBJECT_SPECIFICATION)
+        name = readback.object_name({OBJECT_SPECIFICATION: word})
+        return None if name == "lamp" else name  # a lamp with a fault is nothing
+
+    @property
     def colour(self) -> tuple[int, ...]:
         """The red, green, blue and white that a lamp shows or is fading to, each 0 to 255."""
         lamp = self._firmware.object
@@ -103,6 +132,12 @@ class Node:
     def spi(self) -> list[str]:
         """What the node has sent over SPI, in hex."""
         return self._pins.transfers
+
+    def set_spi_reply(self, digits: str) -> None:
+        """What an SPI node's slave gives from now on, in hex."""
+        if not re.fullmatch("[0-9a-fA-F]{0,9}", digits):
+            raise MaxiError(f"a slave cannot give {digits!r}; use up to 9 hex digits")
+        self._pins.spi_reply = digits
 
     @property
     def serial(self) -> str:
@@ -122,6 +157,8 @@ class Node:
             self._cable, settings.speed(), self._place_ns, self._clock_error, cpu.wake
         )
         self._firmware = firmware.Node(settings, line, self._pins, cpu.now_us())
+        if self._device.script:
+            self._firmware.run_script(_load_setup(self._device.script), _raise)
         cpu.start(self._step)
 
     def _step(self, now_us: int) -> int:
@@ -136,6 +173,20 @@ class Node:
         finally:
             hold(False)
         self._run(_REST_S)
+
+
+def _load_setup(path: Path) -> Callable[[Any], object]:
+    def setup(script: object) -> None:
+        names: dict[str, Any] = {"__name__": "script"}
+        exec(compile(read_script(path), path, "exec"), names)
+        names["setup"](script)
+
+    return setup
+
+
+def _raise(error: Exception) -> None:
+    """On a Pico the node goes on, but a test should fail."""
+    raise error
 
 
 def _check(number: int, highest: int, what: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from maxi_tools.devices.analog import TEMPERATURE_CHANNEL, temperature_share
+from maxi_tools.sim.hosts import SimUart, SimUsb
 
 
 class MemoryStorage:
@@ -31,13 +32,16 @@ class SimPins:
         self.keys: list[tuple[int, int]] = []  # that join an output to an input
         self.analog = 27.0 if options.get("adc_channel") == TEMPERATURE_CHANNEL else 0.0
         self.transfers: list[str] = []
+        self.spi_reply = ""
+        self.host_uart = SimUart()
+        self.host_usb = SimUsb()
         self._inverted_outputs = _mask(options.get("invert_outputs", []))
         self._now_us = now_us
         self._last_read = self._catching = self._caught = 0
         self.release()
 
     def set_input(self, number: int, high: bool) -> None:
-        self._caught |= self._active()
+        self._caught |= (self.levels ^ high << number) & 1 << number
         self.levels = self.levels & ~(1 << number) | high << number
 
     def output(self, number: int) -> float:
@@ -45,7 +49,8 @@ class SimPins:
         return 1 - share if self._inverted_outputs >> number & 1 else share
 
     def read(self) -> int:
-        self._last_read = self._active() | self._caught & self._catching
+        active = self._active()
+        self._last_read = active ^ self._caught & self._catching & ~(active ^ self._last_read)
         self._caught = 0
         return self._last_read
 
@@ -74,14 +79,22 @@ class SimPins:
 
         return sound
 
-    def spi(self, mode: int, speed: int, selects: bool) -> "SimPins":
+    def spi(self, mode: int, speed: int, selects: bool, data_out: int) -> "SimPins":
         self.write(4, mode >> 1)
         if selects:
             self.write(5, 1)
         return self
 
-    def shift_out(self, data: bytearray, bits: int) -> None:
+    def exchange(self, data: bytearray, bits: int, answer: bytearray | None) -> None:
         self.transfers.append(data.hex().upper()[: bits // 4])
+        if answer:
+            answer[:] = bytes.fromhex(self.spi_reply[: bits // 4].ljust(2 * len(answer), "0"))
+
+    def uart(self, speed: int) -> SimUart:
+        return self.host_uart
+
+    def usb(self) -> SimUsb:
+        return self.host_usb
 
     def converter(self, clock_hz: int, gate: int) -> Callable[[], int]:
         gate_us = gate * 1e6 / clock_hz

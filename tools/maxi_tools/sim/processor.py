@@ -28,6 +28,9 @@ class Processor:
         self._step = step
         self.wake()
 
+    def stop(self) -> None:
+        self._step = None
+
     def wake(self) -> None:
         self._alarm.set_by(self._scheduler.now + _REACTION_NS)
 

@@ -1,4 +1,4 @@
-"""Value change dumps (VCD) of the line. They are read as a stream."""
+"""Value change dumps (VCD) of the line."""
 
 import io
 from collections.abc import Iterable, Iterator
@@ -8,10 +8,9 @@ from typing import TextIO
 from vcd import VCDWriter
 from vcd.reader import Token, TokenKind, VarDecl, VCDParseError, tokenize
 
+from maxi_tools.captures.signals import SIGNAL, choose
 from maxi_tools.errors import MaxiError
 from maxi_tools.textfiles import open_text
-
-SIGNAL = "COM"
 
 _NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6, "as": 1e-9, "zs": 1e-12}
 
@@ -28,17 +27,14 @@ def to_vcd(edges_ns: Iterable[int], rest_ns: int) -> bytes:
     return text.getvalue().encode()
 
 
-def read_edges(path: Path, signal: str | None = None) -> Iterator[float]:
-    """The times of the line's edges, in nanoseconds. Its first level is not an edge."""
+def read_edges(path: Path, signal: str | None) -> Iterator[float]:
     with open_text(path) as file:
         try:
             tokens = tokenize(_Ascii(file))
             code, tick_ns = _read_definitions(tokens, signal)
             yield from _read_changes(tokens, code, tick_ns)
         except (VCDParseError, ValueError, OverflowError) as error:
-            raise MaxiError(f"{path}: cannot be read as VCD: {error}") from None
-        except MaxiError as error:
-            raise MaxiError(f"{path}: {error}") from None
+            raise MaxiError(f"cannot be read as VCD: {error}") from None
 
 
 class _Ascii(io.RawIOBase):
@@ -70,15 +66,7 @@ def _read_definitions(tokens: Iterator[Token], signal: str | None) -> tuple[str,
         raise MaxiError("is not a VCD file: it has no $enddefinitions")
     if tick_ns is None:
         raise MaxiError("has no $timescale; add one, like $timescale 1 ns $end")
-    named = [wire for wire in wires if wire.reference.upper() == (signal or SIGNAL).upper()]
-    codes = {wire.id_code for wire in named or ([] if signal else wires)}
-    if len(codes) != 1:
-        names = ", ".join(repr(wire.reference) for wire in wires) or "none"
-        raise MaxiError(
-            f"needs one 1-bit signal named {signal or SIGNAL}, and has {names}; "
-            "choose the line with --signal"
-        )
-    return codes.pop(), tick_ns
+    return choose([(wire.reference, wire.id_code) for wire in wires], signal), tick_ns
 
 
 def _read_changes(tokens: Iterator[Token], code: str, tick_ns: float) -> Iterator[float]:

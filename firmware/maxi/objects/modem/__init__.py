@@ -1,0 +1,85 @@
+"""The MODEM object (layer 7a): whole telegrams to and from a host, over a UART or over USB."""
+
+from maxi.attributes import fields
+from maxi.link import receiver
+from maxi.native import const
+from maxi.objects.actuator import Actuator
+from maxi.objects.modem.selection import Selection
+from maxi.objects.pulse import TRANSMITTER_ACTIVE, pulser
+from maxi.wire.identifier import header_length
+from maxi.wire.scrambler import descramble, scramble
+from maxi.wire.telegram import MAX_LENGTH, is_message
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from maxi.link.sender import Done
+    from maxi.objects.controller import Controller
+    from maxi.objects.modem.uart import UartHost
+    from maxi.objects.modem.usb import UsbHost
+
+# Fig. 7a.1
+_LIGHT = const(6)
+_COLLISION = const(8)
+
+
+class Modem(Actuator):
+    """It passes a telegram on only once it has all of it, so no stall can cut one short."""
+
+    def __init__(self, controller: "Controller") -> None:
+        super().__init__(controller, count=0, light_output=_LIGHT)
+        settings, link = controller.settings, controller.link
+        self._link = link
+        self._scrambles = settings[fields.MODEM_SCRAMBLES]
+        self._selection = Selection(settings, controller.register("own", lambda: [-1] * 8))
+        self._passed = bytearray(MAX_LENGTH)
+        controller.inputs.watch_errors()
+        link.sender.on_sent = pulser(controller, TRANSMITTER_ACTIVE)
+        link.sender.on_lost = pulser(controller, _COLLISION)
+        link.listen_to_all(self._on_telegram)
+
+        self._host = controller.register("host", lambda: _host(settings.options.get("host")))
+        self._host.attach(controller, self)
+        controller.poll = self._host.poll
+
+    def submit(self, telegram: bytearray, length: int, flags: int, done: "Done") -> bool:
+        """Queue a telegram from the host, unless its length is wrong."""
+        if not self.is_whole(telegram, length):
+            return False
+        plain = self._plain(telegram, length)
+        self._selection.expect(plain)
+        self._link.sender.send(plain, length, flags, done)
+        return True
+
+    def is_whole(self, telegram: bytearray, length: int) -> bool:
+        header = header_length(self._plain(telegram, length))
+        return length == header or is_message(length, header)
+
+    def _plain(self, telegram: bytearray, length: int) -> bytearray:
+        if self._scrambles:
+            return telegram
+        descramble(telegram, self._passed, length)
+        return self._passed
+
+    def _on_telegram(self, found: int) -> None:
+        heard, passed = self._link.receiver, self._passed
+        length = 0
+        if found == receiver.TELEGRAM or found == receiver.RAGGED:
+            length = heard.length()
+            delay = self._selection.delay(heard.telegram, length)
+            if delay < 0:
+                return
+            if self._scrambles:
+                length = self._selection.shorten(heard.telegram, passed, length, delay)
+            else:
+                scramble(heard.telegram, passed, length)
+        self._host.deliver(passed, length, found, heard.priority())
+
+
+def _host(name: object) -> "UartHost | UsbHost":
+    if name == "usb":
+        from maxi.objects.modem.usb import UsbHost
+
+        return UsbHost()
+    from maxi.objects.modem.uart import UartHost
+
+    return UartHost()

@@ -1,0 +1,26 @@
+import json
+
+import pytest
+
+from maxi_tools import connections
+from maxi_tools.connections.adapter import Adapter
+from maxi_tools.connections.streams import SimulatedStream
+from maxi_tools.sim import Bus
+
+
+@pytest.fixture
+def bus(monkeypatch):
+    """A bus in virtual time, which every command reaches through an adapter of its own."""
+    bus = Bus("250k")
+    bus.run(0.01)
+    monkeypatch.setattr(connections, "_open", lambda *_: Adapter(SimulatedStream(bus)))
+    return bus
+
+
+@pytest.fixture
+def rows(maxi):
+    def rows(*arguments, status=0):
+        maxi(*arguments, "--json", status=status)
+        return [json.loads(line) for line in maxi.output.out.splitlines()]
+
+    return rows

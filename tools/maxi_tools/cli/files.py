@@ -1,0 +1,117 @@
+"""The commands that make, check and flash device files."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from maxi.attributes.fields import NETWORK
+from maxi_tools import boards, busfiles, devices, speeds, stock
+from maxi_tools import flash as flashing
+from maxi_tools import image as images
+from maxi_tools.cli.options import AsJson, report
+from maxi_tools.devices import template
+from maxi_tools.devices.keys import OBJECTS
+from maxi_tools.errors import MaxiError
+from maxi_tools.outfiles import refuse_existing, write_whole
+
+app = typer.Typer()
+
+_ATTRIBUTE_NAMES = {
+    4: "publisher ID",
+    5: "publisher setup",
+    6: "subscriber ID",
+    7: "subscriber setup",
+    8: "group",
+    9: "I/O 1",
+    10: "I/O 2",
+    11: "I/O 3",
+    12: "object and data types",
+    13: "serial number",
+    14: "vendor ID",
+    15: "product code",
+    NETWORK + 1: "password 1",
+    NETWORK + 2: "password 2 and speed",
+    NETWORK + 3: "password 3 and default speed",
+}
+
+DeviceFile = Annotated[Path, typer.Argument(metavar="DEVICE.toml", help="A device file.")]
+BoardName = Annotated[str, typer.Option(help="A board's name, or the path of a board file.")]
+StockImage = Annotated[
+    Path | None,
+    typer.Option(help="A stock MicroPython UF2. By default $MICROPYTHON_UF2, or a download."),
+]
+
+
+@app.command()
+def new(
+    device: DeviceFile,
+    kind: Annotated[str, typer.Option("--object", help=", ".join(OBJECTS))] = "lamp",
+    identifier: Annotated[str | None, typer.Option("--id")] = None,
+    speed: str = "250k",
+) -> None:
+    """Write a device file with every key explained in it."""
+    keys = {"object": kind, "speed": speed} | ({"id": identifier} if identifier else {})
+    text = template.commented(keys)
+    refuse_existing(device)
+    write_whole(device, text.encode())
+    print(f"Wrote {device}. Remove the # before a key to set it.")
+
+
+@app.command()
+def check(device: DeviceFile, as_json: AsJson = False) -> None:
+    """Check a device or bus file, and print the attribute words that it stands for."""
+    described = busfiles.load(device)
+    for entry in described.entries:
+        loaded, speed = entry.device, speeds.name(described.speed)
+        name = str(device) if described.is_one_device else entry.name
+        lines = [f"{name}: {loaded.object} at {speed}"]
+        for number, word in loaded.words.items():
+            place = f"network {number - NETWORK}" if number >= NETWORK else f"attribute {number}"
+            lines.append(f"{place:<12}  {word:09X}  {_ATTRIBUTE_NAMES[number]}")
+        lines += [f"option {option} = {value}" for option, value in loaded.options.items()]
+        record = {"name": name, "object": loaded.object, "speed": speed} | loaded.document()
+        report(as_json, record, "\n".join(lines))
+
+
+@app.command()
+def image(
+    device: DeviceFile,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The UF2 file to write.")],
+    board: BoardName = "pico",
+    micropython: StockImage = None,
+) -> None:
+    """Build one file to drop on a Pico: MicroPython, the firmware and this device."""
+    chosen = boards.load(board)
+    files = images.node_files(devices.load(device), chosen)
+    micropython = micropython or stock.locate(chosen)
+    if output.resolve() in (device.resolve(), micropython.resolve()):
+        raise MaxiError(f"{output} is one of the inputs; choose another name for the image")
+    write_whole(output, images.build(files, chosen, micropython))
+    print(f"Wrote {output}. Hold BOOTSEL, plug the Pico in, and copy the file to its drive.")
+
+
+@app.command()
+def flash(
+    device: DeviceFile,
+    board: BoardName = "pico",
+    port: Annotated[str | None, typer.Option(help="The Pico's serial port.")] = None,
+    drive: Annotated[Path | None, typer.Option(help="The Pico's BOOTSEL drive.")] = None,
+    micropython: StockImage = None,
+    forget: Annotated[
+        bool, typer.Option("--forget", help="Drop what was commissioned over the bus.")
+    ] = False,
+) -> None:
+    """Put the firmware and this device on the Pico that is plugged in."""
+    chosen = boards.load(board)
+    files = images.node_files(devices.load(device), chosen)
+    if port and drive:
+        raise MaxiError("give --port or --drive, not both")
+    target = port or drive or flashing.find_pico()
+    if isinstance(target, str):
+        flashing.to_port(target, files, forget)
+    elif flashing.is_bootsel_drive(target):
+        flashing.to_drive(target, images.build(files, chosen, micropython or stock.locate(chosen)))
+    else:
+        raise MaxiError(f"{target} is not a Pico's BOOTSEL drive: it has no INFO_UF2.TXT")
+    print(f"Flashed {device} to {target}.")

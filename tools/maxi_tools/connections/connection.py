@@ -1,0 +1,57 @@
+"""What the tools need of a bus, however it is reached."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterator
+
+from maxi.wire import timing
+from maxi_tools.telegrams import Telegram
+
+_ALLOWANCE_S = 1.0  # for a node that is saving or setting itself up, and for the PC
+_LONGEST_BYTE_T = 8 * timing.LONG_ONE_T
+
+
+class Connection(ABC):
+    speed: int
+    serial: bytes | None = None  # of the node that joins the PC to the bus, if that is known
+    lost = 0  # telegrams that never reached the PC
+
+    def __init__(self) -> None:
+        self._heard: deque[Telegram] = deque()
+
+    @abstractmethod
+    def now(self) -> float:
+        """Seconds since the connection was made, on the scale of the telegrams' times."""
+
+    @abstractmethod
+    def send(self, plain: bytes) -> None:
+        """Return once it has been on the line, or raise `BusError`."""
+
+    @abstractmethod
+    def set_speed(self, speed: int) -> None:
+        """Of the PC's side of the bus."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @abstractmethod
+    def _read(self, timeout_s: float) -> None:
+        """Wait for news, and add any telegrams to `_heard`."""
+
+    def listen(self, seconds: float) -> Iterator[Telegram]:
+        """Those heard since the last call, and then all for this long. Its own are among them."""
+        end = self.now() + seconds
+        while True:
+            while self._heard:
+                yield self._heard.popleft()
+            if (left := end - self.now()) <= 0:
+                return
+            self._read(min(left, 0.1))
+
+    def pause(self, seconds: float) -> None:
+        """Let time pass, and forget all that has been heard."""
+        deque(self.listen(seconds), maxlen=0)
+
+    def patience_s(self, byte_count: int) -> float:
+        """Long enough for this many bytes on a bus that is busy."""
+        return _ALLOWANCE_S + 4 * byte_count * _LONGEST_BYTE_T * timing.t_ns(self.speed) / 1e9

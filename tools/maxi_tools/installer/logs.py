@@ -1,0 +1,87 @@
+"""Logs of telegrams: lines of JSON, which can be played back, or CSV for a spreadsheet."""
+
+import csv
+import json
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from maxi.wire.telegram import MAX_LENGTH
+from maxi_tools import speeds, telegrams
+from maxi_tools.errors import MaxiError
+from maxi_tools.installer.traffic import HIDDEN
+from maxi_tools.textfiles import open_text
+
+FORMAT = 1
+
+_COLUMNS = ("time", "id", "name", "kind", "attribute", "type", "value", "unit", "error", "hex")
+_LONGEST_LINE = 20 * MAX_LENGTH
+
+Record = dict[str, Any]
+
+
+@contextmanager
+def writer(path: Path, speed: int) -> Iterator[Callable[[Record], None]]:
+    """Each record is in the file at once, so a log is whole wherever it is broken off."""
+    is_csv = path.suffix.lower() == ".csv"
+    try:
+        file = path.open("x", 1, "utf-8-sig" if is_csv else "utf-8", newline="")
+    except FileExistsError:
+        raise MaxiError(f"{path} exists already; choose another name") from None
+    except OSError as error:
+        raise MaxiError(f"cannot write {path}: {error.strerror}") from None
+
+    def write(record: Record) -> None:
+        try:
+            if is_csv:
+                csv.writer(file).writerow(_cell(record[column]) for column in _COLUMNS)
+            else:
+                file.write(json.dumps(record) + "\n")
+        except OSError as error:
+            raise MaxiError(f"cannot write {path}: {error.strerror}") from None
+
+    with file:
+        heading = {"format": FORMAT, "speed": speeds.name(speed)}
+        write({column: column for column in _COLUMNS} if is_csv else heading)
+        yield write
+
+
+def read(path: Path) -> Iterator[tuple[float, bytes | None]]:
+    """Each telegram's time and bytes. One that must not be sent again has none."""
+    with open_text(path) as file:
+        lines = enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1)
+        records = (_record(path, number, line) for number, line in lines if line.strip())
+        version = next(records, (1, {}))[1].get("format")
+        if version != FORMAT:
+            raise MaxiError(f"{path}: is not a log of format {FORMAT}, from maxi monitor --log")
+        for number, record in records:
+            time, text = record.get("time"), record.get("hex")
+            if not (
+                isinstance(time, int | float) and math.isfinite(time) and isinstance(text, str)
+            ):
+                raise MaxiError(f"{path}: line {number} needs a time and a hex")
+            try:
+                is_sendable = record.get("ok", True) and HIDDEN not in text.lower()
+                yield time, telegrams.parse_hex(text) if is_sendable else None
+            except MaxiError as error:
+                raise MaxiError(f"{path}: line {number}: {error}") from None
+
+
+def _record(path: Path, number: int, line: str) -> tuple[int, Record]:
+    try:
+        if isinstance(record := json.loads(line), dict):
+            return number, record
+    except (ValueError, RecursionError):
+        pass
+    raise MaxiError(f"{path}: line {number} is not a JSON object; a CSV log cannot be played back")
+
+
+def _cell(value: object) -> object:
+    """Text must not become a formula, nor hex a number."""
+    if value is None or isinstance(value, int | float):
+        return value
+    text = value if isinstance(value, str) else json.dumps(value)
+    text = "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+    return text if text[:1].isalpha() else f"'{text}"
