@@ -13,6 +13,10 @@ import sys
 
 import vfs
 
+# A call of any but the smallest function takes its frame from the first gap in the heap that fits.
+# `startup` frees this once all is built, so that the search for that gap is short.
+room_for_frames = bytearray(1024)
+
 _ARCHIVE = "/maxi.bin"
 _MOUNTED_AT = "/firmware"
 _FOLDER, _FILE = 0x4000, 0x8000

@@ -46,6 +46,7 @@ def decoded(maxi, *arguments):
     "content",
     [
         saleae().encode(),
+        ("Hall, at noon\n\n" + saleae()).encode(),
         saleae("Time[s], Channel 0, com", start_us=-300).encode("utf-8-sig"),
         ("sep=;\n" + saleae().replace(",", ";").replace(".", ",")).encode("cp1252"),
         saleae().replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),

@@ -45,11 +45,18 @@ def test_every_word_of_an_example_has_even_parity(path):
         LAMP.upper(),
         LAMP.replace('"250k"', '" 250 K "'),
         LAMP.replace('"250k"', "250000"),
+        LAMP.replace('"', ""),
+        LAMP.replace('"250k"', "250 K; # the usual"),
         LAMP.replace("3", '"group:3"'),
     ],
 )
 def test_a_file_means_the_same_however_it_was_saved(tmp_path, content):
     assert load(tmp_path, content) == load(tmp_path, LAMP)
+
+
+def test_decimal_commas_and_semicolons_need_no_quotes(tmp_path):
+    typed = load(tmp_path, LAMP + "timeout = 1,5\npull_up = [0; 2]\nall_off = FALSE")
+    assert typed == load(tmp_path, LAMP + "timeout = 1.5\npull_up = [0, 2]\nall_off = false")
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,11 @@
 import codecs
 import difflib
 import io
+import re
 import tomllib
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -14,6 +15,7 @@ from maxi_tools.errors import MaxiError
 
 MAX_TOML_CHARACTERS = 64_000
 
+_BARE_VALUE = re.compile(r"""^([ \t]*\w+[ \t]*=)([^"'{#\n]+)(?=#|$)""", re.MULTILINE)
 _CODE_PAGE = "maxi-code-page"
 
 
@@ -64,7 +66,7 @@ def read_toml(path: Path, version: int, limit: int = MAX_TOML_CHARACTERS) -> dic
     text = _read_whole(path, limit)
     try:
         # Pasted text brings non-breaking spaces and other look-alikes.
-        table = _lower_keys(tomllib.loads(unicodedata.normalize("NFKC", text)), path)
+        table = _lower_keys(_parse(unicodedata.normalize("NFKC", text)), path)
     except (ValueError, RecursionError) as error:
         raise MaxiError(f'{path}: {error}; a line looks like speed = "250k"') from None
     found = table.pop("format", None)
@@ -81,6 +83,24 @@ def refuse_unknown_keys(table: Mapping[str, object], known: Collection[str], whe
             close = difflib.get_close_matches(key, known, n=1)
             advice = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(known)}"
             raise MaxiError(f"{where}: unknown key {key!r}; {advice}")
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(_BARE_VALUE.sub(_as_toml, text))
+
+
+def _as_toml(line: re.Match[str]) -> str:
+    """People leave out the quotes around 250k or 1,5, and put semicolons in lists."""
+    key, value = line[1], line[2].strip().rstrip(";").rstrip()
+    with suppress(tomllib.TOMLDecodeError):
+        tomllib.loads(key + value)
+        return key + value
+    if value.startswith("["):
+        return key + value.replace(";", ",")
+    return f"{key}'{value}'" if value else key
 
 
 def _lower_keys(table: dict[str, Any], path: Path) -> dict[str, Any]:

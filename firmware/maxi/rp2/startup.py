@@ -58,6 +58,7 @@ def run() -> None:
         if "values" in settings.options:
             node.run_script(lambda script: __import__("script").setup(script), sys.print_exception)
         _show_signs_of_life(node, led)
+        sys.modules["maxi"].room_for_frames = None  # type: ignore[attr-defined]
         gc.collect()
         _loop(node, sleeper)
     except Exception:

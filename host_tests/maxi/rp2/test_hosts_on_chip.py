@@ -133,7 +133,7 @@ def test_the_usb_adapter_passes_both_ways_and_runs_a_script_while_its_host_sleep
     bus.send(message(quick(2), "8", TIME))
     chip.run_until(lambda: message(quick(2), "8", TIME).encode() + b"\n" in chip.console, 0.1)
     assert chip.console.startswith(b":H0104")
-    assert b":D01\n" in chip.console
+    chip.run_until(lambda: b":D01\n" in chip.console, within_s=0.1)
 
     for _ in range(20):
         bus.send(ON)

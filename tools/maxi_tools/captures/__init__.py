@@ -7,18 +7,15 @@ from maxi_tools.captures import saleae, sigrok, vcd
 from maxi_tools.errors import MaxiError
 from maxi_tools.textfiles import open_text
 
+_SNIFFED = 2000
+
 
 def read_edges(path: Path, signal: str | None = None) -> Iterator[float]:
     """In nanoseconds. The line's first level is not an edge."""
     with open_text(path) as file:
-        start = file.read(200)
-    reader = (
-        sigrok
-        if start.startswith("PK")
-        else saleae
-        if start.lstrip().lstrip('"').lower().startswith(("time", "sep="))
-        else vcd
-    )
+        start = file.read(_SNIFFED)
+    is_table = "$" not in start and saleae.TIME.search(start)
+    reader = sigrok if start.startswith("PK") else saleae if is_table else vcd
     try:
         yield from reader.read_edges(path, signal)
     except MaxiError as error:

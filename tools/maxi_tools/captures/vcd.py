@@ -34,7 +34,9 @@ def read_edges(path: Path, signal: str | None) -> Iterator[float]:
             code, tick_ns = _read_definitions(tokens, signal)
             yield from _read_changes(tokens, code, tick_ns)
         except (VCDParseError, ValueError, OverflowError) as error:
-            raise MaxiError(f"cannot be read as VCD: {error}") from None
+            raise MaxiError(
+                f"is not sigrok or Saleae CSV, and cannot be read as VCD: {error}"
+            ) from None
 
 
 class _Ascii(io.RawIOBase):

@@ -135,6 +135,8 @@ def _time_a_lamp(console: Console) -> None:
 
 def main() -> None:
     firmware, bytecode = _Probe(viper=True), _Probe(viper=False)
+    for probe in (firmware, bytecode):
+        probe.cycles_of_a_step([bytes.fromhex(next(iter(_CASES.values())))])  # fills the caches
     empty, empty_bytecode = firmware.cycles_of_a_step([]), bytecode.cycles_of_a_step([])
     table = Table("Telegram", "Alone", "In a backlog", "Bytecode", "Line at 4M", "Target")
     table.title = "Cycles that a telegram for another node costs, on an emulated RP2040"

@@ -110,5 +110,7 @@ class Chip(Pads):
             self._regrid()
             # A state machine that the CPU has just started must not run through the past slice.
             self._move_to(int(min(cycle, tick - 1)))
+            for pio in self.mcu.pio:
+                pio.check_changed_pins()  # rp2040py forgets to when DMA ends a stalled `out`
             self._advance(cycle)
         self._book_turn()

@@ -134,7 +134,8 @@ class Pads:
             return
         self.levels[gpio] = level
         # A pad changes at the end of the cycle that wrote to it.
-        cycle = self._present_cycle() + 1
+        # The clock is behind the machines while it runs the DMA that the CPU's last slice began.
+        cycle = max(self._present_cycle(), self._pio_cycle) + 1
         time_ns = self._time_of(cycle)
         if gpio in self._line.values():  # nothing reads the other outputs
             self._arrive(cycle, gpio, level)
