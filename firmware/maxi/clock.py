@@ -69,6 +69,11 @@ class Timer:
     def repeat_ms(self, period_ms: int) -> None:
         self._book(self.due_us + period_ms % _LAP_MS * 1000, period_ms // _LAP_MS)
 
+    def left_ms(self) -> int:
+        """Rounded up, while it runs."""
+        left_us = (self.due_us - self._clock.now_us) & _WRAP
+        return self._laps * _LAP_MS + ((left_us + 999) // 1000 if left_us < _HALF else 0)
+
     def stop(self) -> None:
         if not self.running:
             return

@@ -41,6 +41,7 @@ class Node:
         self._controller: Controller | None = None
         self._wiring: tuple[int, ...] = ()
         self._registers: dict[str, Any] = {}
+        self._lasting: dict[str, Any] = {}
         self._script: Script | None = None
         self._configure()
         service.errors.set(errors.RESET_BY_WATCHDOG, reset_by_watchdog)
@@ -59,7 +60,9 @@ class Node:
         if raw != inputs.raw:
             inputs.sample(raw)
         has_more = self._poll and self._poll()
-        return 0 if self.link.step() or has_more else clock.idle_us()
+        has_more = self.link.step() or has_more
+        # New inputs, after a change of the settings, have yet to be sampled.
+        return 0 if has_more or inputs is not self._inputs else clock.idle_us()
 
     def run_script(
         self, setup: "Callable[[Script], object]", report: "Callable[[Exception], None]"
@@ -106,7 +109,7 @@ class Node:
         self._wiring = wiring_now
 
         self._controller = controller = Controller(
-            settings, service, link, self.clock, self._pins, self._registers, trusted
+            settings, service, link, self.clock, self._pins, self._registers, self._lasting, trusted
         )
         self._inputs = controller.inputs
         self.object = objects.create(controller)

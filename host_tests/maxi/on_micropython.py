@@ -80,6 +80,23 @@ class Port:
         return lambda: 0x4000
 
 
+class Usb:
+    def __init__(self, typed):
+        self.typed = typed.encode()
+        self.printed = bytearray(500)
+        self.length = self.taken = 0
+
+    def read(self):
+        self.taken += 1
+        return self.typed[self.taken - 1] if self.taken <= len(self.typed) else -1
+
+    def write(self, text, start, length):
+        for index in range(length):
+            self.printed[self.length + index] = text[start + index]
+        self.length += length
+        return True
+
+
 class NoStore:
     def read(self):
         return None
@@ -88,7 +105,8 @@ class NoStore:
 def main():
     with open(sys.argv[1]) as file:
         script = json.load(file)
-    port = Port()
+    port, usb = Port(), Usb(script["typed"])
+    port.usb = lambda: usb
     node = Node(Settings(script["device"], NoStore(), b"1"), port, port, 0)
     outputs = []
     for now_us, port.inputs, words in script["steps"]:
@@ -104,8 +122,9 @@ def main():
         outputs.append(list(port.outputs))
     counters = node.link.counters.__dict__
     sent = port.sent[: port.sent_length].hex()
-    modules = list(sys.modules)
-    print(json.dumps({"sent": sent, "outputs": outputs, "counters": counters, "modules": modules}))
+    result = {"sent": sent, "outputs": outputs, "counters": counters, "modules": list(sys.modules)}
+    result["printed"] = usb.printed[: usb.length].decode()
+    print(json.dumps(result))
 
 
 main()

@@ -22,9 +22,10 @@ def ring_words(text):
     return [symbols.START_MARK << 2 | priority, *words, 0]
 
 
-def live_through(tmp_path, keys, steps):
+def live_through(tmp_path, keys, steps, typed=""):
     device = devices.from_keys(keys, "test").document()
-    (tmp_path / "script.json").write_text(json.dumps({"device": device, "steps": steps}))
+    script = {"device": device, "steps": steps, "typed": typed}
+    (tmp_path / "script.json").write_text(json.dumps(script))
     return run_script("maxi/on_micropython.py", tmp_path / "script.json")
 
 
@@ -99,6 +100,22 @@ def test_analog_values_go_both_ways_without_allocating(tmp_path, source):
     result = live_through(tmp_path, keys, hearing(message(quick(2), "12340", 0x00E)))
     assert reference.bits(result["sent"]) == on_the_line(message(quick(1), "32000", 0x070))
     assert result["outputs"][-1][6] == 0x1234
+
+
+def test_an_spi_master_exchanges_and_publishes_without_allocating(tmp_path):
+    keys = {"object": "spi", "id": "Q0001", "subscribe": "Q0002", "transfer": "free"}
+    keys |= {"publishes": "URAW", "data_type": "URAW", "heartbeat": 0.6}
+    result = live_through(tmp_path, keys, hearing(message(quick(2), "12340", 0x00E)))
+    assert reference.bits(result["sent"]) == on_the_line(message(quick(1), "5A0000000", 0x00E))
+    assert result["outputs"][-1][6] == 0x12
+
+
+def test_an_adapter_passes_both_ways_without_allocating(tmp_path):
+    on = message(quick(1), "F")
+    keys = {"object": "modem", "id": "Q0009", "host": "usb"}
+    result = live_through(tmp_path, keys, hearing(on, on, every_ms=3), typed=f":H\n:T{on}\n")
+    assert reference.bits(result["sent"]) == on_the_line(on)
+    assert (result["printed"].count(f"{on}\n"), result["printed"].count(":D01\n")) == (2, 1)
 
 
 def test_a_lamp_imports_no_other_object(tmp_path):

@@ -83,7 +83,7 @@ def test_a_drawing_has_each_edge_bit_and_field(maxi):
     maxi("decode", "two.vcd", "--svg", "one.svg", "--number", 2)
     drawing = ElementTree.parse("one.svg").getroot()
     texts = [each.text for each in drawing.iter(f"{SVG}text")]
-    assert [int(each) for each in texts if each in "01"] == [0, *bits(TEMPORARY_OFF)]
+    assert [int(each) for each in texts if each in ("0", "1")] == [0, *bits(TEMPORARY_OFF)]
     assert texts[:7] == [
         "start",
         "priority",

@@ -32,9 +32,10 @@ def to_svg(telegram: Telegram, edges_ns: list[float], speed: int) -> bytes:
     at = 0
     for place, (name, count) in enumerate(_fields(telegram, plain)):
         left, right = xs[min(at, len(xs) - 1)], xs[min(at + count, len(xs) - 1)]
-        parts.append(
+        parts.insert(  # under all labels
+            1,
             f'<rect x="{left}" y="35" width="{right - left:.1f}" height="{_HEIGHT - 40}" '
-            f'fill="{_COLOURS[place % 2]}"/>'
+            f'fill="{_COLOURS[place % 2]}"/>',
         )
         parts.append(_text((left + right) / 2, _FIELDS + 16 * (place % 2), name))
         at += count
@@ -42,8 +43,9 @@ def to_svg(telegram: Telegram, edges_ns: list[float], speed: int) -> bytes:
         parts.append(_text((left + right) / 2, _BITS, bit))
     steps = "".join(f"H{x}V{_LOW if place % 2 else _HIGH}" for place, x in enumerate(xs[1:]))
     parts.append(f'<path d="M{_MARGIN} {_LOW}{steps}H{width}" fill="none" stroke="black"/>')
-    title = f"{telegram.id or '?'} {telegram.meaning()}, at {speeds.name(speed)}"
-    parts.append(_text(_MARGIN, 22, title[:200], "start"))
+    title = f"{telegram.id or '?'} {telegram.meaning()[:100]}, at {speeds.name(speed)}"
+    title += "; the bits are descrambled"
+    parts.append(_text(_MARGIN, 22, title, "start"))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{_HEIGHT}" '
         f'font-family="sans-serif" font-size="12">{"".join(parts)}</svg>\n'

@@ -29,7 +29,11 @@ def node_files(device: Device, board: Board) -> dict[str, bytes]:
         raise MaxiError(f"source is GPIO {gpio}, which the board file uses; choose another")
     return {
         **_firmware_files(),
-        **({"script.mpy": _compile_script(device.script)} if device.script else {}),
+        **(
+            {"script.mpy": compile_module(device.script, device.script.name)}
+            if device.script
+            else {}
+        ),
         "board.json": json.dumps(board.document()).encode(),
         "device.json": json.dumps(device.document()).encode(),
         "main.py": sources.MAIN.read_bytes(),
@@ -97,17 +101,14 @@ def _compiled_modules() -> dict[str, bytes]:
     return compiled
 
 
-def _compile_script(path: Path) -> bytes:
-    with tempfile.TemporaryDirectory() as scratch:
-        source = Path(scratch, path.name)
-        source.write_text(read_script(path), encoding="utf-8")
-        return compile_module(source, path.name)
-
-
 def compile_module(source: Path, name: str) -> bytes:
     """`name` is what tracebacks will call it."""
     with tempfile.TemporaryDirectory() as scratch:
         target = Path(scratch, "module.mpy")
+        # As a constant, it keeps all that is only for type checkers out of the node's RAM.
+        text = read_script(source).replace("TYPE_CHECKING = False", "TYPE_CHECKING = const(False)")
+        source = Path(scratch, "module.py")
+        source.write_text(text, encoding="utf-8")
         arguments = ["-march=armv6m", "-s", name, "-o", str(target), str(source)]
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
         _, complaint = process.communicate()

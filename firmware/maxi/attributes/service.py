@@ -150,9 +150,10 @@ class AttributeService:
         if number in self.live:
             self.live[number].write(message)
         else:
-            before = (settings.word(number), settings.store_damaged)
+            word, damaged = settings.word(number), settings.store_damaged
             settings.write(number, words.from_message(message))
-            if before != (settings.word(number), settings.store_damaged):
+            is_in_use = not fields.SERIAL_NUMBER < number < fields.NETWORK
+            if (is_in_use and word != settings.word(number)) or damaged != settings.store_damaged:
                 self._on_change()
         self.errors.set(errors.SAVE_FAILED, settings.save_failed)
 

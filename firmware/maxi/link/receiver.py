@@ -94,6 +94,8 @@ class Receiver:
 
         Foreign telegrams are passed over in the same call. Allocates nothing.
         """
+        word = 0  # viper keeps its first two locals in registers
+        state = ptr32(0)
         state_array, countdown, ring_array, plain_bytes = self._buffers
         state = ptr32(state_array)
         position = state[_POSITION]

@@ -84,7 +84,7 @@ class Actuator(IoObject):
 
     def value(self) -> int:
         """The logical state of the outputs, with output 0 in the top bit of 4."""
-        return 0 if self.subscriber.group_timed_out else self.latches.value()
+        return 0 if self.watchdogs.group_timed_out else self.latches.value()
 
     def show(self) -> None:
         value, levels = self.value(), self.outputs.levels

@@ -25,7 +25,8 @@ class BooleanInput:
         triggers = controller.settings[fields.TRIGGERS]
         for number in range(4):
             place = 3 - number
-            controller.inputs.watch(number, self._follower(1 << place, triggers >> 2 * place))
+            follower = self._follower(1 << place, triggers >> 2 * place)
+            self._value |= controller.inputs.watch(number, follower) << place
         controller.inputs.watch_errors()
 
     def _follower(self, bit: int, trigger: int) -> "Callable[[int], None]":

@@ -34,6 +34,7 @@ class Controller:
         clock: "Clock",
         pins: "Pins",
         registers: "dict[str, Any]",
+        lasting: "dict[str, Any]",
         trusted: bool,
     ) -> None:
         self.settings = settings
@@ -49,13 +50,18 @@ class Controller:
         self.subscriber_type = expand_type(settings[fields.SUBSCRIBER_TYPE]) if trusted else UNDEF
         # For an object to set: called at every step, and true if it has more to do at once.
         self.poll: Callable[[], bool] | None = None
+        self.lasting = lasting  # unlike the registers, it outlives a change of the object too
         self._registers = registers
-        self._timers: list[Timer] = []
+        self._timers: list[tuple[Timer, str]] = []
         self.inputs = Inputs(self)
 
-    def timer(self, action: "Callable[[], None]") -> "Timer":
-        self._timers.append(self.clock.timer(action))
-        return self._timers[-1]
+    def timer(self, action: "Callable[[], None]", name: str = "") -> "Timer":
+        """One with a name goes on from where the last controller's of that name had got to."""
+        timer = self.clock.timer(action)
+        self._timers.append((timer, name))
+        if name and name in self._registers:
+            timer.start_ms(self._registers.pop(name))
+        return timer
 
     def register(self, name: str, make: "Callable[[], _Register]") -> "_Register":
         """State that outlives a change of settings, so that a lamp stays on while it is set up."""
@@ -70,7 +76,9 @@ class Controller:
         return self.settings[fields.PUBLISHER_CHECK if main else fields.SUBSCRIBER_CHECK]
 
     def close(self) -> None:
-        for timer in self._timers:
+        for timer, name in self._timers:
+            if name and timer.running:
+                self._registers[name] = timer.left_ms()
             timer.stop()
         self.time.on_flash = None
         self.link.sender.on_sent = self.link.sender.on_lost = None

@@ -23,9 +23,10 @@ FIRST_ERROR_INPUT = const(4)
 class _Contact:
     """Passes the first edge that outlasts the noise filter, and then none for a while."""
 
-    def __init__(self, controller: "Controller", debounce_us: int, on_change: "OnChange") -> None:
-        self._raw = 0
-        self._level = 0
+    def __init__(
+        self, controller: "Controller", debounce_us: int, on_change: "OnChange", level: int
+    ) -> None:
+        self._raw = self._level = level
         self._debounce_us = debounce_us
         self._on_change = on_change
         self._filter = controller.timer(self._accept)
@@ -70,11 +71,12 @@ class _LampMonitor:
 
 
 class Inputs:
-    """Filters the inputs that an object watches. All begin low (§6b.2)."""
+    """Filters the inputs that an object watches. All begin low at power-up (§6b.2)."""
 
     def __init__(self, controller: "Controller") -> None:
         self.raw = 0
         self._controller = controller
+        self._levels = controller.register("inputs", lambda: bytearray(8))  # filtered
         self._watchers: list[OnChange | None] = [None] * 8
         self._has_time = controller.publisher_type == TIME
         self._monitors = self._has_time and not controller.settings[fields.NO_LAMP_MONITOR]
@@ -82,15 +84,26 @@ class Inputs:
     def watch_raw(self, number: int, on_change: "OnChange") -> None:
         self._watchers[number] = on_change
 
-    def watch(self, number: int, on_change: "OnChange", debounce_us: "int | None" = None) -> None:
-        """`on_change` gets each new filtered level. By default the attributes give the time."""
+    def watch(self, number: int, on_change: "OnChange", debounce_us: "int | None" = None) -> int:
+        """`on_change` gets each filtered level after the one that this returns.
+
+        By default the attributes give the time.
+        """
+
+        def follow(high: int) -> None:
+            self._levels[number] = high
+            on_change(high)
+
         if debounce_us is None:
             debounce_us = self.debounce_us(number)
+        level = self._levels[number]
+        self.raw |= level << number
         if self._monitors and debounce_us:
             self._controller.pins.catch_pulses(number)
-            self.watch_raw(number, _LampMonitor(self._controller, debounce_us, on_change).sample)
+            self.watch_raw(number, _LampMonitor(self._controller, debounce_us, follow).sample)
         else:
-            self.watch_raw(number, _Contact(self._controller, debounce_us, on_change).sample)
+            self.watch_raw(number, _Contact(self._controller, debounce_us, follow, level).sample)
+        return level
 
     def watch_errors(self, first: int = FIRST_ERROR_INPUT) -> None:
         """Make the inputs from `first` to 7 the last bits of the error word."""
@@ -123,4 +136,5 @@ class Inputs:
         is_error = bool(self._controller.settings[fields.ERROR_INPUTS] >> (7 - number) & 1)
         # A broken lamp that flashes must not make a telegram at every flash.
         debounce_us = _ERROR_DEBOUNCE_US if is_error and self._has_time else DEBOUNCE_US
-        self.watch(number, lambda high: word.set(bit, high, is_error), debounce_us)
+        level = self.watch(number, lambda high: word.set(bit, high, is_error), debounce_us)
+        word.set(bit, level, announce=False)

@@ -20,6 +20,7 @@ class IoObject:
         self.main = controller.register("main", lambda: bytearray(BYTES))
         self.published = PublishedValue(controller)
         self.subscriber = Subscriber(controller, self, shared)
+        self.watchdogs = self.subscriber.watchdogs
 
     def start(self) -> None:
         """Once the whole object is built."""
@@ -43,7 +44,7 @@ class IoObject:
             self.main[index] = 0
 
     def show(self) -> None:
-        """Make the outputs follow the registers and the subscriber's watchdogs."""
+        """Make the outputs follow the registers and the watchdogs."""
 
     def consumed(self) -> bytearray:
         """Attribute 2."""

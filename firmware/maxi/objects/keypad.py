@@ -41,6 +41,7 @@ class Keypad(Actuator):
         )
         self._sound(0)
         self._beeps = beeps
+        self.published.change(0, False)
         self._key_is_waiting = False
         self._pulse = controller.timer(lambda: self._sound(0))
         controller.link.sender.on_sent = self._on_sent

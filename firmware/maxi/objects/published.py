@@ -41,10 +41,11 @@ class PublishedValue:
         self._analog_size = _FIX_20_SIZE
         self._stamps = settings[fields.XDATA] if data_type == TIME else STAMP_NEVER
         self._has_time = data_type == TIME
-        self._actual = bytearray(BYTES)
-        self._forced = bytearray(BYTES)
-        self._forcing = controller.timer(self._end_forcing)
-        self._is_forced = False
+        self._actual = controller.register("actual", lambda: bytearray(BYTES))
+        self._forced = controller.register("forced", lambda: bytearray(BYTES))
+        self._was_taken = controller.register("was taken", lambda: bytearray(1))
+        self._forcing = controller.timer(self._end_forcing, "forcing")
+        self._is_forced = self._forcing.running
         self._heartbeat = Heartbeat(controller, self, self._publisher.identifier)
 
         self._answers = answers = controller.link.answers
@@ -79,7 +80,7 @@ class PublishedValue:
 
     def carry(self, size: int) -> None:
         """Before `start`: whatever its type, the value is this many bytes and a nibble."""
-        self.is_analog, self.is_valid = True, False
+        self.is_analog, self.is_valid = True, bool(self._was_taken[0])
         self._analog_size = size
 
     def take(self, value: bytearray, publish: bool) -> None:
@@ -88,6 +89,7 @@ class PublishedValue:
             for index in range(BYTES):
                 self._actual[index] = value[index]
             self.is_valid = True
+            self._was_taken[0] = 1
             self._changed(publish)
         if not self.on_beat:
             self._heartbeat.measured()
@@ -158,7 +160,8 @@ class PublishedValue:
         value = self._value()
         self._answers.waiting += 1
         self._publisher.send(header, self._last_nibble(value), value, size, flags, self._done)
-        self._heartbeat.sent()
+        if header in self._publisher.headers:
+            self._heartbeat.sent()
 
     def _listen_for_polls(self) -> None:
         settings, link = self._controller.settings, self._controller.link

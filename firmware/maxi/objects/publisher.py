@@ -23,7 +23,8 @@ class Publisher:
         identifier = None if data_type == UNDEF else settings.identifier(attribute)
         self.identifier = identifier or b""
         self.local = 1 - settings[fields.GLOBAL]
-        self.header = headers(identifier)[self.local] if identifier else b""
+        self.headers = headers(identifier) if identifier else (b"", b"")
+        self.header = self.headers[self.local]
         unsigned = settings[fields.PUBLISHER_UNSIGNED]
         self.signature = signature(data_type, controller.id_check(attribute), unsigned)
         self.is_numbered = bool(
@@ -53,5 +54,6 @@ class Publisher:
         signed_as = self.signature
         if self.is_numbered:
             signed_as = with_serial(signed_as, self._number[0])
-            self._number[0] = (self._number[0] + 1) & 0xFF
+            if header in self.headers:  # subscribers do not hear one under the serial number
+                self._number[0] = (self._number[0] + 1) & 0xFF
         self._sender.send_message(header, signed_as, nibble, data, size, flags, done)

@@ -24,6 +24,7 @@ FREE_RUN = const(0b00)
 ON_TRIGGER = const(0b10)
 ON_TRIGGER_OR_HEARTBEAT = const(0b11)
 
+_ZEROS = bytearray(BYTES)
 _FREE_RUN_US = const(10_000)
 
 
@@ -34,6 +35,7 @@ class SpiMaster(Actuator):
         self._write = pins.write
         self._bits = 4 * (min(settings[fields.SPI_LENGTH], 7) + 2)
         self._spi = pins.spi(settings[fields.SPI_MODE], settings.speed(), True, _DATA_OUT)
+        self._is_suspended = self.watchdogs.group_timed_out
         self._given = bytearray(BYTES)
         self.published.carry(VALUE_DATA if settings[fields.SLAVE_36_BIT] else 2)
         controller.link.sender.on_sent = pulser(controller, TRANSMITTER_ACTIVE)
@@ -63,7 +65,9 @@ class SpiMaster(Actuator):
 
     def show(self) -> None:
         super().show()
-        self._write(_TIMEOUT, self.subscriber.timed_out)
+        if self._is_suspended != self.watchdogs.group_timed_out:
+            self._exchange()
+        self._write(_TIMEOUT, self.watchdogs.timed_out)
 
     def consumed(self) -> bytearray:
         return self.main
@@ -73,7 +77,8 @@ class SpiMaster(Actuator):
 
     def _exchange(self) -> None:
         """What the slave gives counts only if it was asked for."""
-        self._spi.exchange(self.main, self._bits, self._given)
+        self._is_suspended = self.watchdogs.group_timed_out
+        self._spi.exchange(_ZEROS if self._is_suspended else self.main, self._bits, self._given)
 
     def _on_trigger(self, high: int) -> None:
         if not high:

@@ -23,12 +23,18 @@ _WARNING_MS = const(31_000)
 _IN_SECONDS = const(0b11 << 10)  # both multipliers
 
 
+class Watchdogs:
+    def __init__(self) -> None:
+        self.timed_out = False  # while there was something to reset
+        self.group_timed_out = False
+        self.warning = False  # of a staircase timer
+        self.timeout_ms = self.group_timeout_ms = 0
+
+
 class Subscriber:
     def __init__(self, controller: "Controller", target: "IoObject", shared: bool) -> None:
         settings = controller.settings
-        self.timed_out = False
-        self.group_timed_out = False
-        self.warning = False  # of a staircase timer
+        self.watchdogs = controller.register("watchdogs", Watchdogs)
         self._controller = controller
         self._target = target
         self._shared = shared
@@ -39,13 +45,13 @@ class Subscriber:
         has_type = controller.subscriber_type != UNDEF
         self._timeout_ms = (has_type and settings.duration(fields.TIMEOUT)) or 0
         self._group_timeout_ms = has_type and 100 * (settings.duration(fields.GROUP_TIMEOUT) or 0)
-        is_lamp = controller.subscriber_type == LAMPCTRL
+        self._is_lamp = is_lamp = controller.subscriber_type == LAMPCTRL
         self._is_staircase = is_lamp and settings[fields.TIMEOUT] & _IN_SECONDS == _IN_SECONDS
         # §6a.3.4: for these two types a timeout is an ordinary way to end a pulse.
         self._announces = not is_lamp and controller.subscriber_type != TIME
-        self._watchdog = controller.timer(self._time_out)
-        self._group_watchdog = controller.timer(self._time_out_group)
-        self._warner = controller.timer(self._warn)
+        self._watchdog = controller.timer(self._time_out, "timeout")
+        self._group_watchdog = controller.timer(self._time_out_group, "group timeout")
+        self._warner = controller.timer(self._warn, "warning")
 
     def subscribe(self, attribute: int, source: int) -> None:
         """Subscribe to the identifier in attribute 4 or 6."""
@@ -68,6 +74,7 @@ class Subscriber:
         """Subscribe to attribute 6, if the object has not, and to the groups."""
         controller = self._controller
         settings = controller.settings
+        self._start_watchdogs()
         has_type = controller.subscriber_type != UNDEF or not settings[fields.GRPTYPE]
         if not (has_type and controller.trusted):
             return
@@ -82,14 +89,26 @@ class Subscriber:
             self._listen(group(number), signed_as, GROUP, delay)
         if settings[fields.EVERY_GROUP_ON]:
             self._listen(group(EVERY_GROUP), signature(data_type, EVERY_GROUP_CHECK), GROUP, delay)
-        self._restart_watchdog()
-        self._restart_group_watchdog()
 
     def read(self) -> bytearray:
         return self._target.consumed()
 
     def write(self, message: "Message") -> None:
         self._deliver(message, EXPLICIT)
+
+    def _start_watchdogs(self) -> None:
+        """A change of other settings is no message, and feeds neither."""
+        state, word = self.watchdogs, self._controller.errors
+        if state.timeout_ms != self._timeout_ms:
+            self._watchdog.stop()
+            self._warner.stop()
+            self._restart_watchdog()
+        if state.group_timeout_ms != self._group_timeout_ms:
+            self._group_watchdog.stop()
+            self._restart_group_watchdog()
+        state.timeout_ms, state.group_timeout_ms = self._timeout_ms, self._group_timeout_ms
+        word.set(errors.TIMEOUT, state.timed_out, announce=False)
+        word.set(errors.GROUP_TIMEOUT, state.group_timed_out, announce=False)
 
     def _listen(
         self, identifier: bytes, signed_as: int, source: int, delay: int
@@ -107,7 +126,9 @@ class Subscriber:
         if source == IMPLICIT and self._numbered:
             self._number[0] = (self._number[0] + 1) & 0xFF
             self._numbered.signature = with_serial(self._numbered.signature, self._number[0])
-        self._target.consume(message, source)
+        # §6a.3.8: what a watchdog has reset stays so. But a lamp must give emergency light.
+        if source != GROUP or self._is_lamp or not self._timeout_ms or self._watchdog.running:
+            self._target.consume(message, source)
         if self._timeout_ms and source != GROUP:
             self._restart_watchdog()
         if self._group_timeout_ms:
@@ -115,7 +136,7 @@ class Subscriber:
         self._target.show()
 
     def _restart_watchdog(self) -> None:
-        self.timed_out = self.warning = False
+        self.watchdogs.timed_out = self.watchdogs.warning = False
         self._controller.errors.set(errors.TIMEOUT, False)
         if self._timeout_ms:
             self._watchdog.start_ms(self._timeout_ms)
@@ -123,24 +144,24 @@ class Subscriber:
                 self._warner.start_ms(max(0, self._timeout_ms - _WARNING_MS))
 
     def _restart_group_watchdog(self) -> None:
-        self.group_timed_out = False
+        self.watchdogs.group_timed_out = False
         self._controller.errors.set(errors.GROUP_TIMEOUT, False)
         if self._group_timeout_ms:
             self._group_watchdog.start_ms(self._group_timeout_ms)
 
     def _warn(self) -> None:
-        self.warning = self._target.is_active()
+        self.watchdogs.warning = self._target.is_active()
         self._target.show()
 
     def _time_out(self) -> None:
-        self.warning = False
+        self.watchdogs.warning = False
         if self._target.is_active():
-            self.timed_out = True
+            self.watchdogs.timed_out = True
             self._controller.errors.set(errors.TIMEOUT, True, self._announces)
             self._target.reset()
         self._target.show()
 
     def _time_out_group(self) -> None:
-        self.group_timed_out = True
+        self.watchdogs.group_timed_out = True
         self._controller.errors.set(errors.GROUP_TIMEOUT, True, announce=False)
         self._target.show()

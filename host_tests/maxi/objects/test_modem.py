@@ -190,3 +190,11 @@ def test_a_modem_can_generate_flash_bits(bus):
     bus.add(object="modem", id="network:0", heartbeat="167 ms", flash_divider=3)
     bus.run(1.01)
     assert [each.data for each in bus.telegrams] == list("40C8C0")
+
+
+def test_an_overrun_during_a_stall_is_not_taken_for_a_pause(bus):
+    modem = add(bus)
+    give(bus, modem, framed(ON)[:3], 0.001)
+    modem._pins.host_uart.arriving.extend([STOP_BIT] * 1100)
+    bus.run(0.01)
+    assert [set_bits(each.data) for each in bus.telegrams] == [{27}]

@@ -136,3 +136,12 @@ def test_a_repeated_or_skipped_number_is_refused_and_groups_are_not_counted(bus,
         send(message(identifier, data, number << 4 | TIME))
         seen.append(relay.output(0))
     assert seen == [1, 1, 1, 0, 1]
+
+
+def test_a_poll_by_serial_number_takes_no_safety_number_and_no_heartbeat(bus, send):
+    relay = bus.add(object="boolean", id="Q0002", subscribe="Q0001", safety_serial="subscribe")
+    contact(bus, serial="03214CCB3", safety_serial="publish", heartbeat=0.2)
+    for _ in range(9):
+        send("03200CCB")
+        bus.run(0.05)
+    assert (relay.counters["received"], relay.counters["bad_signature"]) == (4, 0)

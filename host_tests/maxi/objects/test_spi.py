@@ -74,3 +74,11 @@ def test_a_light_group_dims_output_6_and_transfers_nothing(bus, send):
     send(message("7DFF", "C"))
     bus.run(0.3)
     assert (node.output(LIGHT), len(node.spi)) == (pytest.approx(eye_curve(146), rel=0.01), 1)
+
+
+def test_the_group_watchdog_transfers_zeros_and_a_message_brings_the_value_back(bus, send):
+    node = add(bus, group_timeout=1, group_type="light", spi_bits=8)
+    send(message(quick(2), "12345", RAW))
+    bus.run(1.1)
+    send(message("7DFF", "3"))
+    assert node.spi == ["00", "12", "00", "12"]

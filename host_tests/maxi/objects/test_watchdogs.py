@@ -93,3 +93,10 @@ def test_a_strobe_is_a_short_timeout_with_the_fastest_filter(bus, send):
         bus.run(seconds)
         seen.append(lamp.output(3))
     assert seen == [1, 1, 0]
+
+
+def test_after_a_timeout_a_group_can_light_a_lamp_but_not_set_an_output(bus, send):
+    relay, lamp = add(bus, "boolean", timeout=0.1), add(bus, "lamp", timeout=0.1, base=1)
+    bus.run(1)
+    send(message("7D03", "4", TIME), message("7D03", "D"))
+    assert (relay.output(1), lamp.level) == (0, 255)

@@ -71,13 +71,15 @@ def test_a_blank_node_is_commissioned_and_then_outlasts_a_power_cut_and_a_hang(s
     assert led_changes(bus, chip, 0.5) == 4
     assert (set_bits(read(bus, NODE, 3)), set_bits(read(bus, NODE, 3))) == ({25}, set())
 
+    commission(bus, NODE, {"object": "lamp"}, (12,))
+    change_speed(bus, "250k", times=1)
+    bus.telegrams.clear()
+    check_a_save_with_a_400_ms_erase_loses_nothing_of_a_full_bus(bus, chip)
 
-def test_a_save_with_a_400_ms_erase_loses_nothing_of_a_full_bus_at_250k(stock_uf2):
-    bus = Bus("250k")
-    chip = boot(bus._cable, stock_uf2, {"object": "lamp", "id": "Q0001", "speed": "250k"})
-    chip.run_until(lambda: chip.output(0), within_s=3)
+
+def check_a_save_with_a_400_ms_erase_loses_nothing_of_a_full_bus(bus, chip):
     # Night light and 50 steps up, among 900 telegrams back to back.
-    flood = [message(NODE, "9") if n % 18 == 17 else message(quick(2), "F") for n in range(900)]
+    flood = [message(NODE, "9") if n % 18 == 17 else message(quick(3), "F") for n in range(900)]
     for text in (message(NODE, "2"), *[write(NODE, 14, "123456789")] * 2, *flood):
         bus.send(text)
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from host_tests.chips import TX_ENABLE, ask, boot, run
+from host_tests.chips import TX_ENABLE, boot, run
 from host_tests.reference import TIME, line_bits, message, quick
 from host_tests.rig import BOARD, FAST, LONGEST_LINE_T, Rig
 
@@ -87,22 +87,3 @@ def test_the_driver_is_off_after_an_exception_and_after_a_soft_reset(stock_uf2):
     first_on, first_off, second_on, second_off = changes
     assert first_off - first_on < 1.8  # a whole pulse would be 2T
     assert second_off - second_on < 1.8
-
-
-def test_ctrl_c_stops_a_telegram_and_leaves_the_node_open_to_the_repl(stock_uf2):
-    rig = Rig("sim", "1.2k")
-    chip = boot(rig.cable, stock_uf2, CONTACT | {"speed": "1.2k"}, usb=True)
-    chip.set_input(BOARD.inputs[0], 1)
-    chip.run_until(lambda: len(rig.edges) == 3, within_s=5)
-    loaded = [list(block.instructions) for block in chip.mcu.pio]
-    chip.type(b"\x03\x03")
-    chip.run_until(lambda: b">>> " in chip.console, within_s=0.1)
-    edges = len(rig.edges)
-    assert ask(chip, "__import__('sys').modules['maxi.rp2.startup'].node.link.counters.sent") == "0"
-    run(rig.cable, 0.02)
-    assert len(rig.edges) == edges < 10
-    assert not chip.levels[TX_ENABLE]
-
-    # The PIO tier's assembler and MicroPython's agree.
-    engine = Rig("pio", "1.2k").station().engine
-    assert loaded == [block.instructions for block in engine.mcu.pio]

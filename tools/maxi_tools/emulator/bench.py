@@ -33,12 +33,15 @@ from machine import Pin
 from maxi.rp2 import startup, watchdog
 
 def loop(node, sleeper):
+    hole = bytearray(1024)  # keeps these out of the gap that startup has left for frames
     go, finish, marker = Pin({go}), Pin({finish}), Pin({marker}, Pin.OUT)
-    notes = []
+    notes, count = [0] * 32, 0
     now = time.ticks_us()
     node.step(now)
     watchdog.stop()
     ready = Pin({ready}, Pin.OUT, value=1)
+    hole = None
+    gc.collect()
     while not finish():
         if go():
             while go():
@@ -48,9 +51,11 @@ def loop(node, sleeper):
             node.step(now)
             marker.off()
             used = gc.mem_alloc() - used
-            notes.append((node.link.receiver.foreign() - foreign, used))
+            notes[count] = node.link.receiver.foreign() - foreign
+            notes[count + 1] = used
+            count += 2
     with open("notes.json", "w") as file:
-        json.dump(notes, file)
+        json.dump(notes[:count], file)
     ready.off()
 
 startup._loop = loop
@@ -100,9 +105,9 @@ class _Probe:
         chip.run_until(lambda: not chip.levels[_READY], within_s=1)
         with chip.filesystem().open("notes.json") as file:
             notes = json.load(file)
-        if [foreign for foreign, _ in notes] != self._sent:
+        if notes[::2] != self._sent:
             raise MaxiError(f"sent {self._sent} telegrams, but the node noted {notes}")
-        return sum(used for _, used in notes)
+        return int(sum(notes[1::2]))
 
 
 def _receiver_as_bytecode() -> bytes:

@@ -34,7 +34,7 @@ class BooleanOutputs(Actuator):
 
     def show(self) -> None:
         super().show()
-        self._write(_TIMEOUT, self.subscriber.timed_out or self.subscriber.group_timed_out)
+        self._write(_TIMEOUT, self.watchdogs.timed_out or self.watchdogs.group_timed_out)
 
 
 class AnalogOutput(IoObject):
@@ -61,9 +61,9 @@ class AnalogOutput(IoObject):
 
     def show(self) -> None:
         main, dimmer = self.main, self._dimmer
-        lost = self.subscriber.group_timed_out
+        lost = self.watchdogs.group_timed_out
         self._levels[0] = 0 if lost else main[0]
         dimmer.fine = 0 if lost else main[1] if self._is_16_bit else main[1] << 4 | main[2] >> 4
         dimmer.fade(self._levels, self._filter_code)
         dimmer.refresh()
-        self._write(_TIMEOUT, lost or self.subscriber.timed_out)
+        self._write(_TIMEOUT, lost or self.watchdogs.timed_out)

@@ -55,7 +55,7 @@ class Boolean(Actuator):
 
     def show(self) -> None:
         super().show()
-        self._write(_TIMEOUT, self.subscriber.timed_out or self.subscriber.group_timed_out)
+        self._write(_TIMEOUT, self.watchdogs.timed_out or self.watchdogs.group_timed_out)
         green = self.lit() & (_RED | _GREEN) == _GREEN
         if green:
             self._green_fade.stop()

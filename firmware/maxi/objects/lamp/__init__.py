@@ -65,8 +65,8 @@ class Lamp(IoObject):
         self._second_status.reset()
 
     def show(self) -> None:
-        subscriber = self.subscriber
-        self.light.shine(self.colour, subscriber.warning, subscriber.group_timed_out)
+        watchdogs = self.watchdogs
+        self.light.shine(self.colour, watchdogs.warning, watchdogs.group_timed_out)
         self._outputs.show(self.light.filter_code)
 
     def consumed(self) -> bytearray:

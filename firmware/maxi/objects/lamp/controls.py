@@ -62,7 +62,8 @@ class _Controls:
         self._ramp = controller.timer(self._step)
         for place in range(4):
             debounce_us = FAST_DEBOUNCE_US if self._has_encoder else None
-            controller.inputs.watch(4 * lamp + place, self._follower(_UP >> place), debounce_us)
+            if controller.inputs.watch(4 * lamp + place, self._follower(_UP >> place), debounce_us):
+                self._acted_on = self._inputs = self._inputs | _UP >> place
 
     def _follower(self, bit: int) -> "Callable[[int], None]":
         def follow(high: int) -> None:

@@ -37,7 +37,9 @@ class Modem(Actuator):
         link.sender.on_lost = pulser(controller, _COLLISION)
         link.listen_to_all(self._on_telegram)
 
-        self._host = controller.register("host", lambda: _host(settings.options.get("host")))
+        if "host" not in controller.lasting:
+            controller.lasting["host"] = _host(settings.options.get("host"))
+        self._host: UartHost | UsbHost = controller.lasting["host"]
         self._host.attach(controller, self)
         controller.poll = self._host.poll
 

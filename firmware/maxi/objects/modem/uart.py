@@ -88,7 +88,10 @@ class UartHost:
 
     def _on_pause(self) -> None:
         """Layer 7a lets the break come before a telegram, so a pause must end one as well."""
-        if not self._uart.waiting() and self._modem.is_whole(self._telegram, self._length):
+        waiting = self._uart.waiting()
+        if waiting < 0:
+            self._spoil(errors.SERIAL_OVERRUN)
+        elif not waiting and self._modem.is_whole(self._telegram, self._length):
             self._finish()
 
     def _finish(self) -> None:

@@ -1,11 +1,11 @@
-"""Tier 4: telegrams both ways through the MODEM's pins, the SPI object and USB."""
+"""Tier 4: MODEM, SPI and ADDA, both ways at their pins. A boot is slow, so one node is each."""
 
 import bisect
 
 import pytest
 
-from host_tests.chips import boot, commission, heard
-from host_tests.reference import TIME, message, quick, speed_word, write_network
+from host_tests.chips import boot, commission, heard, mean, record
+from host_tests.reference import message, quick, speed_word, write_network
 from host_tests.rig import BOARD
 from maxi_tools.sim import Bus
 
@@ -14,6 +14,7 @@ pytestmark = pytest.mark.chip
 ON = message(quick(1), "F")
 LONGEST = message(quick(2), bytes(range(256)).hex().upper() * 4 + "01020304" + "0")
 RAW = 0x00E
+SLOT_NS = 1250
 
 
 class Uart:
@@ -46,7 +47,7 @@ class Uart:
         return text
 
 
-def test_a_blank_node_is_a_modem_and_is_then_made_an_spi_master(stock_uf2):
+def test_a_blank_node_is_a_modem_and_is_then_made_an_spi_master_and_a_converter(stock_uf2):
     bus = Bus("1M")
     chip = boot(bus._cable, stock_uf2, {"object": "blank", "speed": "1M", "serial": "03214CCB3"})
     heard(bus, "FFFE", within_s=3)
@@ -83,6 +84,7 @@ def test_a_blank_node_is_a_modem_and_is_then_made_an_spi_master(stock_uf2):
         keys |= {"publishes": "URAW", "data_type": "URAW", "spi_bits": 20, "published_bits": 20}
         commission(bus, "03200CCB", keys, [11] if mode else [4, 5, 6, 7, 11, 12])
         check_spi(bus, chip, mode)
+    check_converter_and_analog_output(bus, chip)
 
 
 def check_spi(bus, chip, mode):
@@ -117,29 +119,40 @@ def check_spi(bus, chip, mode):
     del chip.watchers[BOARD.outputs[5]], chip.watchers[BOARD.outputs[4]]
 
 
-def test_the_usb_adapter_passes_both_ways_and_runs_a_script_while_its_host_sleeps(
-    stock_uf2, tmp_path
-):
-    (tmp_path / "echo.py").write_text(
-        'def setup(node): node.subscribe("given", lambda n: node.publish("taken", n + 1))'
-    )
-    keys = {"object": "modem", "host": "usb", "speed": "1M", "script": tmp_path / "echo.py"}
-    keys["values"] = {"given": "Q0003 SFIX:7", "taken": "Q0004 TIME"}
-    bus = Bus("1M")
-    chip = boot(bus._cable, stock_uf2, keys, usb=True)
-    heard(bus, "FFFE", within_s=5)
-    chip.type(f":H\n:T{ON}\n".encode())
-    assert heard(bus, quick(1)).hex == ON
-    bus.send(message(quick(2), "8", TIME))
-    chip.run_until(lambda: message(quick(2), "8", TIME).encode() + b"\n" in chip.console, 0.1)
-    assert chip.console.startswith(b":H0104")
-    chip.run_until(lambda: b":D01\n" in chip.console, within_s=0.1)
+class Integrator:
+    """The converter's analog half: it sums the input less the feedback, before a comparator."""
 
-    for _ in range(20):
-        bus.send(ON)
-    bus.publish("Q0003", "SFIX:7", 5)
-    assert heard(bus, quick(4), within_s=0.3).hex == message(quick(4), "6", TIME)
-    bus.run(0.02)
-    assert len(chip.console) == 256
-    chip.type(b":A0100\n")
-    chip.run_until(lambda: len(chip.console) == 512, within_s=0.1)
+    def __init__(self, bus, chip, share):
+        self._share, self._chip, self._scheduler = share, chip, bus._cable.scheduler
+        self._charge, self._at_ns, self._feedback, self._changes = 0, self._scheduler.now, 0, 0
+        chip.watchers[BOARD.outputs[4]] = self._on_feedback
+        chip.set_input(BOARD.inputs[0], 1)
+
+    def _on_feedback(self, time_ns, level):
+        self._charge += (self._share - self._feedback) * (time_ns - self._at_ns)
+        self._charge = min(max(self._charge, -10_000), 10_000)  # its supply rails
+        self._at_ns, self._feedback = time_ns, level
+        self._changes += 1
+        crossing_ns = time_ns + max(0, -self._charge / (self._share - level))
+        self._scheduler.at(crossing_ns, self._cross, self._changes, 1 - level)
+
+    def _cross(self, changes, comparator):
+        if changes == self._changes:
+            self._chip.set_input(BOARD.inputs[0], comparator)
+
+
+def check_converter_and_analog_output(bus, chip):
+    keys = {"object": "adda", "id": "Q0001", "subscribe": "Q0002", "output": "analog-16"}
+    keys |= {"source": "sigma-delta", "scale": 100, "offset": -20, "exponent": 13, "heartbeat": 0}
+    commission(bus, quick(1), keys, (10, 11, 12, 5))
+    Integrator(bus, chip, share=0.415)
+    bus.telegrams.clear()
+    readings = [heard(bus, quick(1), within_s=0.2).value for _ in range(4)]
+    assert readings[2:] == pytest.approx([21.5] * 2, abs=2 / 64)  # two counts
+    assert chip.output(4) != chip.output(5)
+
+    bus.send(message(quick(2), "A5C3" + "0", RAW))
+    bus.run(0.04)
+    level, inverse = record(bus._cable, chip, (6, 7), 2**16 * SLOT_NS / 1e9)
+    assert 65536 * mean(level) == pytest.approx(0xA5C3, abs=0.1)
+    assert mean(inverse) == pytest.approx(1 - mean(level), abs=1e-6)

@@ -11,7 +11,6 @@ pytestmark = pytest.mark.chip
 
 NODE = quick(1)
 KEYS = {"id": "Q0001", "speed": "1M"}
-RAW = 0x00E
 SLOT_NS = 1250
 COLOURS = (0, 1, 2, 3, 7, 8)
 
@@ -85,43 +84,3 @@ def check_keypad(bus, chip):
     # The inverted input: a tamper contact that pulls it low.
     chip.set_input(BOARD.inputs[7], 0)
     assert heard(bus, "FFF9", within_s=0.05).data == "000000001"
-
-
-class Integrator:
-    """The converter's analog half: it sums the input less the feedback, before a comparator."""
-
-    def __init__(self, bus, chip, share):
-        self._share, self._chip, self._scheduler = share, chip, bus._cable.scheduler
-        self._charge, self._at_ns, self._feedback, self._changes = 0, self._scheduler.now, 0, 0
-        chip.watchers[BOARD.outputs[4]] = self._on_feedback
-        chip.set_input(BOARD.inputs[0], 1)
-
-    def _on_feedback(self, time_ns, level):
-        self._charge += (self._share - self._feedback) * (time_ns - self._at_ns)
-        self._charge = min(max(self._charge, -10_000), 10_000)  # its supply rails
-        self._at_ns, self._feedback = time_ns, level
-        self._changes += 1
-        crossing_ns = time_ns + max(0, -self._charge / (self._share - level))
-        self._scheduler.at(crossing_ns, self._cross, self._changes, 1 - level)
-
-    def _cross(self, changes, comparator):
-        if changes == self._changes:
-            self._chip.set_input(BOARD.inputs[0], comparator)
-
-
-def test_the_converter_reads_a_modelled_integrator_and_the_analog_output_has_its_level(stock_uf2):
-    bus = Bus("1M")
-    keys = KEYS | {"object": "adda", "subscribe": "Q0002"}
-    keys |= {"source": "sigma-delta", "scale": 100, "offset": -20, "exponent": 13}
-    chip = boot(bus._cable, stock_uf2, keys | {"heartbeat": 0, "output": "analog-16"})
-    chip.run_until(lambda: chip.levels[BOARD.status_led], within_s=3)
-    Integrator(bus, chip, share=0.415)
-    bus.telegrams.clear()
-    readings = [heard(bus, NODE, within_s=0.2).value for _ in range(4)]
-    assert readings[2:] == pytest.approx([21.5] * 2, abs=2 / 64)  # two counts
-    assert chip.output(4) != chip.output(5)
-
-    tell(bus, message(quick(2), "A5C3" + "0", RAW))
-    level, inverse = record(bus._cable, chip, (6, 7), 2**16 * SLOT_NS / 1e9)
-    assert 65536 * mean(level) == pytest.approx(0xA5C3, abs=0.1)
-    assert mean(inverse) == pytest.approx(1 - mean(level), abs=1e-6)
