@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from maxi_tools.textfiles import read_toml, refuse_unknown_keys
 FORMAT = 1
 MOST_NODES = 1000
 MOST_CHARACTERS = 2_000_000
+
+Section = tuple[str, dict[str, str], dict[int, int]]  # a name, keys, and whole attributes
 
 _OWN_KEYS = ("file", "unit", "position_m")
 
@@ -56,7 +59,7 @@ def load(path: Path) -> BusFile:
     table = read_toml(path, FORMAT, MOST_CHARACTERS)
     if "nodes" not in table:
         device = devices.load(path)
-        return BusFile(device.speed(), [Entry(path.stem, device)], is_one_device=True)
+        return BusFile(device.speed(), [Entry(path.stem.lower(), device)], is_one_device=True)
     refuse_unknown_keys(table, ("speed", "nodes"), str(path))
     try:
         speed = speeds.parse(table.get("speed", "9.6k"))
@@ -72,12 +75,12 @@ def load(path: Path) -> BusFile:
     return BusFile(speed, entries)
 
 
-def to_text(speed: int, nodes: Iterable[tuple[str, dict[str, Any], dict[int, int]]]) -> str:
-    """From each node's name, its keys and its whole attributes."""
+def to_text(speed: int, nodes: Iterable[Section]) -> str:
     lines = [f"format = {FORMAT}", f'speed = "{speeds.name(speed)}"']
+    quoted = partial(json.dumps, ensure_ascii=False)
     for name, keys, words in nodes:
-        section = f"nodes.{json.dumps(name)}"
-        lines += ["", f"[{section}]", *(f"{k} = {json.dumps(each)}" for k, each in keys.items())]
+        section = f"nodes.{quoted(name)}"
+        lines += ["", f"[{section}]", *(f"{key} = {quoted(each)}" for key, each in keys.items())]
         lines += [f"[{section}.attributes]", *(f'{n} = "{w:09X}"' for n, w in words.items())]
     return "\n".join(lines) + "\n"
 

@@ -24,6 +24,6 @@ def write_whole(path: Path, content: bytes) -> None:
 
 def refuse_existing(path: Path, force: bool | None = None) -> None:
     """`force` is the command's --force, if it has one."""
-    if path.exists() and not force:
+    if os.path.exists(path) and not force:
         advice = "choose another name" + ("" if force is None else ", or add --force")
         raise MaxiError(f"{path} exists already; {advice}")

@@ -147,8 +147,9 @@ def check_converter_and_analog_output(bus, chip):
     commission(bus, quick(1), keys, (10, 11, 12, 5))
     Integrator(bus, chip, share=0.415)
     bus.telegrams.clear()
-    readings = [heard(bus, quick(1), within_s=0.2).value for _ in range(4)]
-    assert readings[2:] == pytest.approx([21.5] * 2, abs=2 / 64)  # two counts
+    # The first three may be of gates that began before the integrator did.
+    readings = [heard(bus, quick(1), within_s=0.2).value for _ in range(5)]
+    assert readings[3:] == pytest.approx([21.5] * 2, abs=2 / 64)  # two counts
     assert chip.output(4) != chip.output(5)
 
     bus.send(message(quick(2), "A5C3" + "0", RAW))

@@ -134,7 +134,7 @@ def test_with_two_spares_one_must_be_named_and_no_id_is_given_twice(bus, house, 
     assert "found 1 and 2" in maxi("apply", relay, "--replace", status=1)
     maxi("apply", relay, "--to", house[0].serial)
     assert "only maxi flash can set script" in maxi.output.err
-    assert "already" in maxi("apply", relay, "--to", house[1].serial, status=2)
+    assert "same id and base" in maxi("apply", relay, "--to", house[1].serial, status=2)
     assert [node.kind for node in house] == ["boolean", "blank"]
 
 
@@ -189,3 +189,27 @@ def test_a_spare_that_is_in_the_backup_can_replace_a_node_and_then_stays_that(bu
     maxi("apply", "saved.toml", "--replace")
     maxi("apply", "saved.toml")
     assert works(switch, spare)
+
+
+def test_a_working_node_without_an_id_is_no_spare(bus, maxi):
+    relay = bus.add(object="boolean", subscribe="Q0005")
+    assert "found 1 and 0" in maxi("apply", sources.EXAMPLES / "dimmer.toml", "--replace", status=1)
+    assert relay.kind == "boolean"
+
+
+def test_a_backup_keeps_a_missing_node_of_its_file_and_any_name(bus, house, maxi, rows):
+    Path("house.toml").write_text(HOUSE.replace("küche", "lamp💡"), encoding="utf-8")
+    maxi("apply", "house.toml")
+    house[1].unplug()
+    maxi("backup", "saved.toml", "--file", "house.toml")
+    spare = bus.add(object="blank")
+    assert rows("apply", "saved.toml", "--replace")[1]["name"] == "lamp💡"
+    assert works(house[0], spare)
+
+
+def test_a_difference_that_no_key_can_say_is_shown_beside_those_that_one_can(bus, rows):
+    keys = 'format = 1\nobject = "adda"\nid = "Q0001"\nsource = "sigma-delta"\nscale = 12\n'
+    Path("sensor.toml").write_text(keys + "heartbeat = 1")
+    bus.add(object="adda", id="Q0001", source="sigma-delta", scale=10)
+    [row] = rows("apply", "sensor.toml", "--dry-run")
+    assert [line.partition(":")[0] for line in row["differences"]] == ["heartbeat", "attribute 10"]

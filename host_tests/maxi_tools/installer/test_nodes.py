@@ -56,7 +56,7 @@ def test_the_keys_that_are_read_back_give_the_same_words(path):
 
 def test_set_saves_and_get_reads_by_key(bus, maxi, rows):
     lamp = bus.add(object="lamp", id="Q0001", priority="low", group=7)
-    changes = ["On_Level=57%", "priority=automatic", "group=none", "emergency_level=[0,14,29,43]"]
+    changes = ["On_Level=57%", "priority=automatic", "group=none", "emergency_level=[0;14, 29,43]"]
     assert "on_level: 100 -> 57" in maxi("set", "q1", *changes, "timeout=1,5")
     lamp.power_cycle()
     assert rows("get", lamp.serial, "on_level", "priority", "group", "emergency_level") == [
@@ -79,6 +79,8 @@ def test_set_saves_and_get_reads_by_key(bus, maxi, rows):
         (["set", "Q0001", "group=3", "on_level=50"], 2, "on_level: '50' will not do"),
         (["set", "Q0001", "group"], 2, "like group=3"),
         (["set", "Q0001", "pull_up=1"], 2, "use a device file"),
+        (["set", "Q0001", "id=RM1T1"], 2, "same id and base"),
+        (["set", "RM1T1", "signed=false"], 2, "use a device file"),
         (["get", "Q0002"], 1, "no node has the id"),
         (["get", "serial:03200CCB"], 1, "does not answer"),
         (["get", "Q0001@64"], 2, "0 to 63"),
@@ -87,6 +89,7 @@ def test_set_saves_and_get_reads_by_key(bus, maxi, rows):
 )
 def test_a_mistake_is_explained_and_nothing_is_written(bus, maxi, arguments, status, complaint):
     bus.add(object="lamp", id="Q0001")
+    bus.add(object="adda", id="RM1T1", source="temperature")
     assert complaint in maxi(*arguments, status=status)
     assert not any(each.kind in ("write", "network") for each in bus.telegrams)
 

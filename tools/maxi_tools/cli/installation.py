@@ -11,9 +11,8 @@ from rich.progress import Progress
 from maxi_tools import busfiles, identifiers, speeds
 from maxi_tools.busfiles import BusFile, Entry
 from maxi_tools.cli.options import AsJson, BusName, BusSpeed, master_on, remark, report, secret
-from maxi_tools.devices import readback
 from maxi_tools.errors import MaxiError, NodeError
-from maxi_tools.installer import network, plan, survey
+from maxi_tools.installer import backups, network, plan, survey
 from maxi_tools.installer.master import Master
 from maxi_tools.outfiles import refuse_existing, write_whole
 from maxi_tools.textfiles import refuse_unknown_keys
@@ -51,11 +50,14 @@ def apply(
             each.name: found.serial if (found := pairs[each.name]) else None for each in entries
         }
         if to:
-            serials[entries[0].name] = _target(master, to, entries[0], pairs)
+            serials[entries[0].name] = target = survey.find(master, to)
+            if target == master.connection.serial:
+                raise MaxiError(f"{to} is the adapter itself")
         elif replace:
             serials |= _replacement(master, serials, nodes, described.entries)
         entries = plan.without_used_spares(entries, serials)
         changes = [plan.compare(master, entry, serials[entry.name]) for entry in entries]
+        plan.refuse_twins(changes, nodes)
         for entry, change in zip(entries, changes, strict=True):
             change.rewrite = rewrite
             _report_change(as_json, change)
@@ -106,21 +108,14 @@ def backup(
     """Save every node's settings in a file that apply takes. It holds no password."""
     entries = busfiles.load(file).entries if file else []
     refuse_existing(output, force)
+    lacking = {each.name: names for each in entries if (names := plan.only_by_flashing(each))}
+    if file and lacking and output.resolve() == file.resolve():
+        raise MaxiError(f"{file} has keys that a backup cannot hold; choose another name")
     with master_on(bus, speed) as master:
-        nodes = [node for node in survey.scan(master) if not node.is_adapter]
-        if not nodes or any(node.duplicate == "serial" for node in nodes):
-            raise NodeError("no node answers, or two have one serial number; try maxi scan")
-        pairs = plan.pair(entries, nodes)
-        known = {found.serial: each for each in entries if (found := pairs[each.name])}
-        saved = []
-        for node in nodes:
-            words = master.read_all(node.serial, survey.SETTINGS)
-            entry, row = known.get(node.serial), node.summary()
-            keys = {"object": readback.object_name(words) or "blank", "serial": str(node)}
-            keys |= {"unit": entry.unit} if entry and entry.unit else {}
-            name = entry.name if entry else f"{row['id'] or 'node'}-{node.serial.hex()}".lower()
-            saved.append((name, keys, words))
+        saved = backups.collect(master, entries, remark)
         write_whole(output, busfiles.to_text(master.connection.speed, saved).encode())
+    for name, names in lacking.items():
+        remark(f"{name}: the backup lacks {', '.join(names)}; keep {file} too.")
     report(
         as_json,
         {"file": str(output), "nodes": len(saved)},
@@ -166,16 +161,6 @@ def _chosen(described: BusFile, name: str | None, file: Path) -> list[Entry]:
         return described.entries
     refuse_unknown_keys({name.lower(): 0}, [each.name for each in described.entries], str(file))
     return [each for each in described.entries if each.name == name.lower()]
-
-
-def _target(master: Master, to: str, entry: Entry, pairs: dict[str, survey.Found | None]) -> bytes:
-    serial = survey.find(master, to)
-    holder = pairs[entry.name]
-    if serial == master.connection.serial:
-        raise MaxiError(f"{to} is the adapter itself")
-    if holder and holder.serial != serial and holder.address == busfiles.address(entry.attributes):
-        raise MaxiError(f"{holder} is {entry.name} already; unplug it, or give one another base")
-    return serial
 
 
 def _replacement(

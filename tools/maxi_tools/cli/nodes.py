@@ -1,5 +1,6 @@
 """The commands that find, read and change single nodes."""
 
+import re
 from typing import Annotated
 
 import typer
@@ -87,12 +88,14 @@ def set_keys(
         key, equals, value = setting.partition("=")
         if not equals:
             raise MaxiError(f"{setting!r} has no value; write it like group=3")
-        listed = value.strip().removeprefix("[").removesuffix("]").replace(",", " ").split()
+        listed = re.findall(r"[^\s\[\]\"',;]+", value)
         keys[key.strip().lower()] = listed if value.strip().startswith("[") else value
     with master_on(bus, speed) as master:
         serial = survey.find(master, node)
         found = master.read_all(serial, survey.SETTINGS)
         change = plan.Change(node, serial, readback.with_keys(found, keys, node), found)
+        if change.moves:
+            plan.refuse_twins([change], survey.scan(master))
         summary = change.summary()
         plan.carry_out(master, [change], lambda: None)
     report(as_json, summary, "\n".join(summary["differences"]) or "Nothing to change.")

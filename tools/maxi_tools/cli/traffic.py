@@ -70,7 +70,9 @@ def poll(
     with master_on(bus, speed) as master:
         answer = master.poll(identifier)
     if not answer:
-        raise NodeError(f"{target} does not answer; a lamp never does, so try maxi get")
+        raise NodeError(
+            f"{target} does not answer: it is missing, has no valid value yet, or is a lamp"
+        )
     record = names.record(answer)
     report(as_json, record, " ".join(filter(None, [answer.id, answer.meaning(), record["unit"]])))
 

@@ -43,7 +43,7 @@ def encode(value: Any, _: int, bits: int | None) -> str:  # noqa: ANN401
         pan = within(round(10 * value["pan"]), -0x1000, 0xFFF) & 0x1FFF
         flight = within(round(10 * value["seconds"]), 0, 0x7F)
         return f"{tilt << 20 | pan << 7 | flight:08X}{_PAN_AND_TILT:X}"
-    levels = bytes(value["levels"])
+    levels = bytes(list(value["levels"]))
     if not levels:
         raise ValueError("it has no levels")
     return (levels + bytes(len(levels) % 2)).hex() + digit(value.get("filter", 0))

@@ -28,7 +28,7 @@ KEYS: dict[str, Key] = {
     "minimum": values.real("minimum"),
     "maximum": values.real("maximum"),
     "exponent": values.number("exponent", 127, -128),
-    "signed": values.flag(fields.PUBLISHER_UNSIGNED, 0),
+    "signed": values.unlisted(values.flag(fields.PUBLISHER_UNSIGNED, 0)),
     "clock": values.choice(fields.ADDA_CLOCK, {"250k": 3, "500k": 2, "1m": 1, "2m": 0}),
 }
 

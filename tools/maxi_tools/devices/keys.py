@@ -231,7 +231,7 @@ _MODEM: dict[str, Key] = {
     "pass_time": flag(fields.MODEM_TIME, 1),
     "pass_local": flag(fields.MODEM_LOCAL, 1),
     "pass_local_groups": flag(fields.MODEM_LOCAL_GROUPS, 1),
-    "flash_divider": _BOOLEAN["flash_divider"],
+    "flash_divider": values.unlisted(_BOOLEAN["flash_divider"]),
 }
 
 

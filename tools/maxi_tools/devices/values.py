@@ -51,6 +51,11 @@ class Listed:
         return {target for _, settings in self.outcomes(given) for target in settings}
 
 
+def unlisted(key: Key) -> Key:
+    """For a key that cannot be changed alone, because other fields depend on it."""
+    return lambda value: key(value)
+
+
 def _typed(names: Iterable[str]) -> list[object]:
     """Choices as a file would have them."""
     return [json.loads(n) if n.isdecimal() or n in ("true", "false") else n for n in names]
@@ -90,6 +95,7 @@ def flag(target: Field | str, true: int) -> Key:
 
 def integer(value: object, lowest: int, highest: int) -> int:
     text = word(value).removesuffix("%")
+    text = str(int(text, 16)) if re.fullmatch("0x[0-9a-f]{1,8}", text) else text
     if not (re.fullmatch(r"-?[0-9]{1,9}", text) and lowest <= int(text) <= highest):
         raise _refuse(value, f"a whole number from {lowest} to {highest}")
     return int(text)

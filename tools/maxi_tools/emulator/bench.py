@@ -32,16 +32,18 @@ import gc, json, time
 from machine import Pin
 from maxi.rp2 import startup, watchdog
 
+# Made before the start, so that they leave the heap as a user's node has it.
+pins = Pin({go}), Pin({finish}), Pin({marker}, Pin.OUT), Pin({ready}, Pin.OUT)
+notes = [0] * 32
+
 def loop(node, sleeper):
-    hole = bytearray(1024)  # keeps these out of the gap that startup has left for frames
-    go, finish, marker = Pin({go}), Pin({finish}), Pin({marker}, Pin.OUT)
-    notes, count = [0] * 32, 0
+    go, finish, marker, ready = pins
+    count = 0
     now = time.ticks_us()
     node.step(now)
     watchdog.stop()
-    ready = Pin({ready}, Pin.OUT, value=1)
-    hole = None
-    gc.collect()
+    free = gc.mem_free()
+    ready.on()
     while not finish():
         if go():
             while go():
@@ -55,7 +57,7 @@ def loop(node, sleeper):
             notes[count + 1] = used
             count += 2
     with open("notes.json", "w") as file:
-        json.dump(notes[:count], file)
+        json.dump(notes[:count] + [free], file)
     ready.off()
 
 startup._loop = loop
@@ -99,15 +101,16 @@ class _Probe:
         chip.run_until(lambda: len(self._marks) == 2, within_s=1)
         return (self._marks[1] - self._marks[0]) * chip.board.clock_hz / 1e9
 
-    def bytes_allocated(self) -> int:
+    def heap(self) -> tuple[int, int]:
+        """The bytes allocated in all steps, and those that were free before them."""
         chip = self._chip
         chip.set_input(chip.board.inputs[1], 1)
         chip.run_until(lambda: not chip.levels[_READY], within_s=1)
         with chip.filesystem().open("notes.json") as file:
-            notes = json.load(file)
+            *notes, free = json.load(file)
         if notes[::2] != self._sent:
             raise MaxiError(f"sent {self._sent} telegrams, but the node noted {notes}")
-        return int(sum(notes[1::2]))
+        return sum(notes[1::2]), free
 
 
 def _receiver_as_bytecode() -> bytes:
@@ -155,7 +158,7 @@ def main() -> None:
         table.add_row(name, *(f"{n:,.0f}" for n in (alone, backlog, plainly, line)), verdict)
     console = Console(width=100)
     console.print(table)
-    console.print(f"Allocated in all these steps: {firmware.bytes_allocated()} bytes")
+    console.print("Allocated in all these steps: {} bytes, of {:,} free".format(*firmware.heap()))
     console.print(f"A step of the main loop with nothing to do: {empty:,.0f} cycles")
     _time_a_lamp(console)
 

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -58,9 +57,7 @@ def read(path: Path) -> Iterator[tuple[float, bytes | None]]:
             raise MaxiError(f"{path}: is not a log of format {FORMAT}, from maxi monitor --log")
         for number, record in records:
             time, text = record.get("time"), record.get("hex")
-            if not (
-                isinstance(time, int | float) and math.isfinite(time) and isinstance(text, str)
-            ):
+            if not (isinstance(time, int | float) and abs(time) < 1e12 and isinstance(text, str)):
                 raise MaxiError(f"{path}: line {number} needs a time and a hex")
             try:
                 is_sendable = record.get("ok", True) and HIDDEN not in text.lower()

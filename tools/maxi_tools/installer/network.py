@@ -43,7 +43,10 @@ def change_password(master: Master, number: int, new: int) -> list[Found]:
 
 
 def _ready_nodes(master: Master) -> list[Found]:
-    nodes = [node for node in scan(master) if not node.is_adapter]
+    nodes = scan(master)
+    if not all(node.words for node in nodes):  # as when another PC's adapter has just left
+        nodes = scan(master)
+    nodes = [node for node in nodes if not node.is_adapter]
     if not nodes:
         raise NodeError(f"no node answers at {speeds.name(master.connection.speed)}")
     for node in nodes:

@@ -17,8 +17,8 @@ from maxi_tools.errors import MaxiError, PasswordError
 from maxi_tools.installer.master import Master, password_number
 from maxi_tools.installer.survey import SETTINGS, Found
 
-# The identifier comes last, so that a node stays blank until it is whole.
-_ORDER = (14, 15, 9, 10, 11, 5, 7, 8, 6, 12, 4)
+# So that after an interruption a node is either still a spare, or is known by its identifier.
+_ORDER = (14, 15, 9, 10, 11, 5, 7, 8, 6, 4, 12)
 _MAKERS_OWN = (14, 15)
 
 
@@ -46,6 +46,14 @@ class Change:
         ]
 
     @property
+    def address(self) -> tuple[bytes, int] | None:
+        return busfiles.address(devices.to_attributes(self.wanted))
+
+    @property
+    def moves(self) -> bool:
+        return self.address not in (None, busfiles.address(devices.to_attributes(self.found)))
+
+    @property
     def state(self) -> str:
         if not self.serial:
             return "missing"
@@ -56,16 +64,23 @@ class Change:
         if not self.attributes:
             return []
         before, after = readback.to_keys(self.found), readback.to_keys(self.wanted)
-        is_new = before["object"] != after["object"]
-        if is_new:
-            before = readback.to_keys({**self.found, **_defaults(after["object"])}) | before
+        start = dict(self.found)
+        if before["object"] != after["object"]:
+            start |= _defaults(after["object"])
+        known = readback.to_keys(start)
+        before = known | before
         lines = [
             f"{key}: {show(before[key])} -> {show(value)}"
             for key, value in after.items()
             if before[key] != value
         ]
-        return lines or [
-            f"attribute {n}: {self.found[n]:09X} -> {self.wanted[n]:09X}" for n in self.attributes
+        keys = {key: value for key, value in after.items() if known.get(key, value) != value}
+        keys.pop("object", None)
+        explained = readback.with_keys(start, keys, self.name) if lines else {}
+        return lines + [
+            f"attribute {number}: {self.found[number]:09X} -> {self.wanted[number]:09X}"
+            for number in sorted(self.attributes)
+            if explained.get(number) != self.wanted[number]
         ]
 
     def summary(self) -> dict[str, Any]:
@@ -108,6 +123,19 @@ def without_used_spares(entries: list[Entry], serials: Mapping[str, bytes | None
 def compare(master: Master, entry: Entry, serial: bytes | None) -> Change:
     found = master.read_all(serial, SETTINGS) if serial else {}
     return Change(entry.name, serial, entry.device.words, found, entry.serial not in (None, serial))
+
+
+def refuse_twins(changes: list[Change], nodes: list[Found]) -> None:
+    """Two nodes with one id and base would answer together, and be written together."""
+    moved = {each.serial: each.address for each in changes if each.serial}
+    places = {node.serial: node.address for node in nodes} | moved
+    for change in changes:
+        twins = [s for s, place in places.items() if place == change.address and s != change.serial]
+        if change.serial and change.moves and twins:
+            raise MaxiError(
+                f"{change.name}: {identifiers.spell(twins[0])} would have the same id and base; "
+                "unplug it, or give one another base"
+            )
 
 
 def ask_for_passwords(master: Master, changes: list[Change]) -> None:

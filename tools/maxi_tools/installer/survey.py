@@ -67,7 +67,7 @@ class Found:
 
     @property
     def is_blank(self) -> bool:
-        return bool(self.words) and not self.address and not self.is_adapter
+        return self.summary()["object"] == "blank" and not (self.address or self.is_adapter)
 
     def __str__(self) -> str:
         return identifiers.spell(self.serial)

@@ -61,6 +61,8 @@ class UsbHost:
         self._controller = controller
         self._modem = modem
         self._usb = controller.pins.usb()
+        settings = controller.settings
+        self._greeting = bytes((VERSION, settings.speed())) + settings.serial_identifier()
 
     def poll(self) -> bool:
         """True if more is waiting."""
@@ -133,9 +135,7 @@ class UsbHost:
         return False
 
     def _greet(self) -> None:
-        settings = self._controller.settings
-        self._fields[0], self._fields[1] = VERSION, settings.speed()
-        self._write_line(HELLO, 2, settings.serial_identifier(), 4)
+        self._write_line(HELLO, 0, self._greeting, len(self._greeting))
 
     def _on_done(self, sent: bool) -> None:
         self._queued -= 1
