@@ -1,7 +1,7 @@
 """On a Pico this file is `maxi.mpy`. It stands for the package, whose modules are in one archive.
 
 littlefs checksums every directory on a path at every lookup, and an import makes four lookups.
-With a file for each module, that would be nearly half of the time to start.
+With a file for each module, a node would be slower to start.
 
 The archive's first line is JSON: each path's place after that line, or -1 for a folder.
 """

@@ -17,7 +17,7 @@ FAULTS = {
     receiver.OVERRUN: "was overwritten before it could be read",
 }
 
-_PASSWORD_IDS = {wire.network(attribute) for attribute in (1, 2, 3)}
+PASSWORD_IDS = {wire.network(attribute) for attribute in (1, 2, 3)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +101,7 @@ def describe(time: float, priority: int, plain: bytes, error: str | None = None)
     nibble = frame.read_nibble(plain, len(plain))
     data = f"{plain[header : -frame.TRAILER].hex().upper()}{nibble:X}"
     seen = replace(seen, data=data)
-    if seen.kind == "write" or (seen.kind == "network" and identifier in _PASSWORD_IDS):
+    if seen.kind == "write" or (seen.kind == "network" and identifier in PASSWORD_IDS):
         return replace(seen, ok=True)  # signed with a password, which only the node knows
 
     signature = frame.read_signature(plain, len(plain))
@@ -130,7 +130,7 @@ def _with_header(seen: Telegram, header: bytes) -> tuple[Telegram, bytes]:
 
 def _length_problem(plain: bytes) -> str | None:
     header = header_length(plain)
-    if len(plain) == header or frame.is_message(len(plain), header):
+    if frame.is_whole(len(plain), header):
         return None
     return (
         f"has {len(plain)} bytes; with this header a poll has {header}, and a message an odd "

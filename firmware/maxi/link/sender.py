@@ -4,7 +4,7 @@ from maxi.link.symbols import LOST, PENDING, SENT, SHORTED
 from maxi.native import const
 from maxi.wire.identifier import header_length, is_explicit
 from maxi.wire.scrambler import scramble
-from maxi.wire.telegram import MAX_VALUE_LENGTH, is_message, write_message
+from maxi.wire.telegram import MAX_VALUE_LENGTH, is_whole, write_message
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ class Sender:
         """
         shortest = 4 if length and is_explicit(telegram) else 2
         header = header_length(telegram) if shortest <= length <= len(telegram) else 0
-        if not header or (length != header and not is_message(length, header)):
+        if not (header and is_whole(length, header)):
             raise ValueError("neither a poll nor a whole message")
         if not self.has_room():
             self._make_room()

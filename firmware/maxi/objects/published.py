@@ -45,7 +45,6 @@ class PublishedValue:
         self._forced = controller.register("forced", lambda: bytearray(BYTES))
         self._was_taken = controller.register("was taken", lambda: bytearray(1))
         self._forcing = controller.timer(self._end_forcing, "forcing")
-        self._is_forced = self._forcing.running
         self._heartbeat = Heartbeat(controller, self, self._publisher.identifier)
 
         self._answers = answers = controller.link.answers
@@ -107,7 +106,7 @@ class PublishedValue:
 
     def read(self) -> bytearray:
         """An explicit poll gets the actual value, and ends the forcing."""
-        if self._is_forced:
+        if self._forcing.running:
             self._forcing.start_us(0)
         return self._actual
 
@@ -115,19 +114,17 @@ class PublishedValue:
         for index in range(VALUE_DATA):
             self._forced[index] = message.data[index]
         self._forced[VALUE_DATA] = message.nibble << 4
-        self._is_forced = True
         self._forcing.start_ms(_FORCING_MS)
         self._renew(True)
 
     def _end_forcing(self) -> None:
-        self._is_forced = False
         self._renew(True)
 
     def _value(self) -> bytearray:
-        return self._forced if self._is_forced else self._actual
+        return self._forced if self._forcing.running else self._actual
 
     def _changed(self, publish: object) -> None:
-        if not self._is_forced:
+        if not self._forcing.running:
             self._renew(publish)
 
     def _renew(self, publish: object) -> None:
@@ -152,7 +149,7 @@ class PublishedValue:
         return value[self._analog_size if self.is_analog else VALUE_DATA] >> 4
 
     def _send(self, header: bytes, size: int, flags: int) -> None:
-        if not (self.is_valid or self._is_forced):
+        if not (self.is_valid or self._forcing.running):
             return
         # The same bits merge with an answer, so only a shorter message needs it out of the way.
         if self._stamps == STAMP_IF_POLLED:
@@ -200,7 +197,7 @@ class PublishedValue:
     def _offer(self) -> None:
         if not self._answers_in_frame or self._is_offered or self._answers.waiting:
             return
-        if not (self.is_valid or self._is_forced):
+        if not (self.is_valid or self._forcing.running):
             return
         value, publisher = self._value(), self._publisher
         nibble = self._last_nibble(value)

@@ -67,6 +67,20 @@ def dma_channel() -> "Any":
     return rp2.DMA()
 
 
+def feed_fifo(channel: "Any", fifo: int, request: int, chain_to: int, is_urgent: bool) -> None:
+    """Set a channel up to write halfwords to a machine. Chained to itself, it starts no other."""
+    channel.config(
+        write=fifo,
+        ctrl=channel.pack_ctrl(
+            size=DMA_HALFWORDS,
+            inc_write=False,
+            treq_sel=request,
+            chain_to=chain_to,
+            high_pri=is_urgent,
+        ),
+    )
+
+
 def reload_by(reload: "Any", channel: "Any", register: int, value: object) -> None:
     """Set `reload` up to restart `channel`, by writing the word in `value` to a trigger."""
     reload.config(

@@ -74,16 +74,8 @@ class Scripts:
 
 def feed(channel: "Any", index: int, chain_to: int) -> None:
     """Point a DMA channel at the FIFO of one of PIO1's machines."""
-    channel.config(
-        write=registers.PIO1_TXF0 + 4 * index,
-        ctrl=channel.pack_ctrl(
-            size=registers.DMA_HALFWORDS,
-            inc_write=False,
-            treq_sel=registers.DREQ_PIO1_TX0 + index,
-            chain_to=chain_to,
-            high_pri=True,
-        ),
-    )
+    fifo = registers.PIO1_TXF0 + 4 * index
+    registers.feed_fifo(channel, fifo, registers.DREQ_PIO1_TX0 + index, chain_to, True)
 
 
 def sender_role() -> "tuple[int, int]":

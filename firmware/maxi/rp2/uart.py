@@ -44,14 +44,8 @@ class Uart:
         self._filling = array("H", bytes(2 * _OUT_WORDS))
         self._filled = 0
         self._feed = feed = registers.dma_channel()
-        feed.config(
-            write=registers.PIO0_TXF0 + 4 * _MACHINE,
-            ctrl=feed.pack_ctrl(
-                size=registers.DMA_HALFWORDS,
-                inc_write=False,
-                treq_sel=registers.DREQ_PIO0_TX0 + _MACHINE,
-            ),
-        )
+        fifo = registers.PIO0_TXF0 + 4 * _MACHINE
+        registers.feed_fifo(feed, fifo, registers.DREQ_PIO0_TX0 + _MACHINE, feed.channel, False)
         self._start()
         self._ring.start()
 

@@ -5,7 +5,7 @@ from machine import WDT, mem32
 from maxi.native import const
 from maxi.rp2 import registers
 
-# Longer than the few flash erases of a save, at 400 ms each.
+# Far longer than a save, whose flash erase can take 400 ms.
 _TIMEOUT_MS = const(3000)
 
 

@@ -18,6 +18,11 @@ def is_message(length: int, header_length: int) -> bool:
     return length & 1 == 1 and 0 <= length - header_length - TRAILER <= MAX_DATA
 
 
+def is_whole(length: int, header_length: int) -> bool:
+    """Whether `length` bytes are a poll or a whole message."""
+    return length == header_length or is_message(length, header_length)
+
+
 def read_nibble(telegram: "bytes | bytearray", length: int) -> int:
     return telegram[length - TRAILER] >> 4
 

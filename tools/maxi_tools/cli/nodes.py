@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from maxi.attributes import fields, words
+from maxi.wire.identifier import DEFAULT_BASE
 from maxi_tools import identifiers, speeds
 from maxi_tools.cli.options import AsJson, BusName, BusSpeed, NodeName, master_on, remark, report
 from maxi_tools.devices import readback
@@ -36,7 +37,7 @@ def scan(
     for node in nodes:
         row = node.summary()
         notes = row["errors"] + ([f"DUPLICATE {node.duplicate}"] if node.duplicate else [])
-        base = "" if row["base"] in (None, 63) else f"@{row['base']}"
+        base = "" if row["base"] in (None, DEFAULT_BASE) else f"@{row['base']}"
         table.add_row(row["serial"], f"{row['id'] or '-'}{base}", row["object"], ", ".join(notes))
         if as_json:
             report(True, row, "")

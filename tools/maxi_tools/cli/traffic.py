@@ -123,9 +123,10 @@ def monitor(
     with master_on(bus, speed) as master, ExitStack() as stack, suppress(KeyboardInterrupt):
         write = stack.enter_context(logs.writer(log, master.connection.speed)) if log else None
         for telegram in islice(watch.run(master.connection, seconds), count):
+            record = names.record(telegram)
             if write:
-                write(names.record(telegram))
-            report(as_json, names.record(telegram), names.line(telegram))
+                write(record)
+            report(as_json, record, names.line(telegram))
 
 
 @app.command()

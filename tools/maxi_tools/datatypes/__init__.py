@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from maxi.wire import signature as wire
 from maxi.wire.telegram import MAX_DATA
 from maxi_tools.datatypes import lamps, numbers, others
 from maxi_tools.errors import MaxiError
@@ -65,6 +66,12 @@ def decode(signature: int, data: str) -> tuple[str, object] | None:
                 value = None
             return f"{name}:{parameter}" if shown else name, value
     return None
+
+
+def stored_name(stored: int, sign: int) -> str | None:
+    """The data type that 9 bits of attribute 12 stand for, if any."""
+    decoded = decode(wire.signature(wire.expand_type(stored), 0, sign), "0")
+    return decoded[0] if decoded else None
 
 
 def signature_of(data_type: str) -> int:

@@ -273,8 +273,7 @@ def data_type(field: Field, unsigned: Field | None) -> Key:
 
     def named(given: Words) -> str:
         sign = words.get(given[unsigned[0]], unsigned) if unsigned else 1
-        stored = signature.expand_type(words.get(given[field[0]], field))
-        return (datatypes.decode(signature.signature(stored, 0, sign), "0") or ["UNDEF"])[0]
+        return datatypes.stored_name(words.get(given[field[0]], field), sign) or "UNDEF"
 
     return Listed(key, named)
 

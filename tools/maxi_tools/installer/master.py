@@ -40,8 +40,8 @@ class Master:
                     return heard
         return None
 
-    def read(self, identifier: bytes, attribute: int, base: int = DEFAULT_BASE) -> int:
-        answer = self.poll(explicit_header(identifier, base, attribute, True))
+    def read(self, identifier: bytes, attribute: int) -> int:
+        answer = self.poll(explicit_header(identifier, DEFAULT_BASE, attribute, True))
         if not (answer and answer.data and len(answer.data) == words.BITS // 4):
             raise NodeError(f"{identifiers.spell(identifier)} does not answer; try maxi scan")
         return int(answer.data, 16)

@@ -5,13 +5,15 @@ from typing import Any
 
 from maxi.attributes import fields
 from maxi.wire import timing
-from maxi.wire.signature import UNDEF, expand_type, signature
+from maxi.wire.signature import UNDEF, expand_type
 from maxi_tools import datatypes, identifiers, telegrams, waveform
 from maxi_tools.busfiles import BusFile
 from maxi_tools.installer.survey import error_names
 from maxi_tools.telegrams import Telegram
 
 HIDDEN = "x"
+
+_PASSWORD_NAMES = {identifiers.spell(each) for each in telegrams.PASSWORD_IDS}
 
 
 class Names:
@@ -59,16 +61,16 @@ class Names:
         return f"{text}  ({', '.join(filter(None, notes))})" if any(notes) else text
 
     def _note_type(self, identifier: str, stored: int, sign: int) -> None:
-        decoded = datatypes.decode(signature(expand_type(stored), 0, sign), "0")
-        if decoded and expand_type(stored) != UNDEF:
-            self._types.setdefault(identifier, decoded[0])
+        name = datatypes.stored_name(stored, sign)
+        if name and expand_type(stored) != UNDEF:
+            self._types.setdefault(identifier, name)
 
 
 def without_password(telegram: Telegram) -> Telegram:
     """A write is signed with a password, and a network message may hold a new one (§2.8.2)."""
     plain = bytes.fromhex(telegram.hex)
     header = 2 * telegrams.header_length(plain)
-    is_password = telegram.id in ("network:1", "network:2", "network:3")
+    is_password = telegram.id in _PASSWORD_NAMES
     if telegram.kind == "write" and telegram.ok:
         return replace(telegram, hex=telegram.hex[:-5] + HIDDEN * 5)
     # After an error in its header, a write looks like any other damaged telegram of its length.

@@ -2,7 +2,6 @@
 
 from collections import deque
 
-BREAK = 0
 STOP_BIT = 0x100
 
 _UART_WORDS = 1024

@@ -8,7 +8,7 @@ from maxi.objects.modem.selection import Selection
 from maxi.objects.pulse import TRANSMITTER_ACTIVE, pulser
 from maxi.wire.identifier import header_length
 from maxi.wire.scrambler import descramble, scramble
-from maxi.wire.telegram import MAX_LENGTH, is_message
+from maxi.wire.telegram import MAX_LENGTH, is_whole
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from maxi.objects.controller import Controller
     from maxi.objects.modem.uart import UartHost
     from maxi.objects.modem.usb import UsbHost
+
+MOST_QUEUED = const(4)  # for a host; the rest of the send queue is for the node's own answers
 
 # Fig. 7a.1
 _LIGHT = const(6)
@@ -45,16 +47,15 @@ class Modem(Actuator):
 
     def submit(self, telegram: bytearray, length: int, flags: int, done: "Done") -> bool:
         """Queue a telegram from the host, unless its length is wrong."""
-        if not self.is_whole(telegram, length):
-            return False
         plain = self._plain(telegram, length)
+        if not is_whole(length, header_length(plain)):
+            return False
         self._selection.expect(plain)
         self._link.sender.send(plain, length, flags, done)
         return True
 
     def is_whole(self, telegram: bytearray, length: int) -> bool:
-        header = header_length(self._plain(telegram, length))
-        return length == header or is_message(length, header)
+        return is_whole(length, header_length(self._plain(telegram, length)))
 
     def _plain(self, telegram: bytearray, length: int) -> bytearray:
         if self._scrambles:

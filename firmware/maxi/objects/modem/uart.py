@@ -2,6 +2,7 @@
 
 from maxi.attributes import errors
 from maxi.native import const
+from maxi.objects.modem import MOST_QUEUED
 from maxi.wire.telegram import MAX_LENGTH
 from maxi.wire.timing import uart_bit_ns
 
@@ -19,7 +20,6 @@ _INVERT_CTS = const(3)
 _STOP_BIT = const(0x100)
 _BREAK = const(0)
 
-_MOST_QUEUED = const(4)  # the rest of the send queue is for the node's own answers
 _CTS_LIMIT = const(256)  # unread bytes
 _BYTES_PER_STEP = const(32)
 _SHORTEST_PAUSE_US = const(3000)
@@ -56,12 +56,12 @@ class UartHost:
             waiting = 0
             self._spoil(errors.SERIAL_OVERRUN)
         taken = 0
-        while taken < waiting and taken < _BYTES_PER_STEP and self._queued < _MOST_QUEUED:
+        while taken < waiting and taken < _BYTES_PER_STEP and self._queued < MOST_QUEUED:
             self._take(uart.read())
             taken += 1
         if taken:
             self._pause.start_us(self._pause_us)
-        has_room = self._queued < _MOST_QUEUED
+        has_room = self._queued < MOST_QUEUED
         # After an overload the host must be able to empty its buffers.
         clear = self._is_spoilt or (has_room and waiting < _CTS_LIMIT)
         self._write(_CTS, clear ^ (self._inputs.raw >> _INVERT_CTS & 1))

@@ -3,6 +3,7 @@
 from maxi.attributes import fields, words
 from maxi.link.sender import ANSWER
 from maxi.native import const, micropython, ptr8
+from maxi.objects.modem import MOST_QUEUED
 from maxi.wire.telegram import MAX_LENGTH
 from maxi.wire.timing import FASTEST, SLOWEST
 
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
     from maxi.objects.modem import Modem
 
 VERSION = const(1)
-MOST_QUEUED = const(4)
 
 # A line's letter.
 HELLO = const(0x48)
