@@ -5,7 +5,17 @@ import sys
 
 import typer
 
-from maxi_tools.cli import files, installation, nodes, simulation, traffic, waveforms
+from maxi_tools.cli import (
+    dmx,
+    files,
+    installation,
+    mqtt,
+    nodes,
+    simulation,
+    traffic,
+    waveforms,
+    web,
+)
 from maxi_tools.errors import MaxiError
 
 app = typer.Typer(
@@ -14,8 +24,13 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for part in (files, nodes, traffic, installation, simulation, waveforms):
+for part in (files, nodes, traffic, installation, simulation, web, waveforms):
     app.add_typer(part.app)
+
+bridge = typer.Typer(help="Join the bus to another system.", no_args_is_help=True)
+for part in (mqtt, dmx):
+    bridge.add_typer(part.app)
+app.add_typer(bridge, name="bridge")
 
 
 def main() -> None:

@@ -6,13 +6,14 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from maxi_tools import busfiles, connections, speeds
+from maxi_tools.connections.live import Opener
 from maxi_tools.devices import values
 from maxi_tools.errors import MaxiError
 from maxi_tools.installer.master import Master
@@ -31,8 +32,24 @@ NamesFile = Annotated[
 
 @contextmanager
 def master_on(bus: str, speed: str | None) -> Iterator[Master]:
-    with connections.connect(bus, speeds.parse(speed) if speed else None) as connection:
+    with opener(bus, speed)() as connection:
         yield Master(connection, cache(_password))
+
+
+def opener(bus: str, speed: str | None) -> Opener:
+    """For a `LiveBus`."""
+    return partial(connections.connect, bus, speeds.parse(speed) if speed else None)
+
+
+@contextmanager
+def extra(name: str) -> Iterator[None]:
+    """Round the imports of a part that is optional."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise MaxiError(
+            f'{error.name} is not installed; in the project\'s folder, run pip install ".[{name}]"'
+        ) from None
 
 
 def names_in(file: Path | None) -> Names:

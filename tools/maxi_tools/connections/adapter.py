@@ -94,7 +94,7 @@ class Adapter(Connection):
             found, priority = divmod(content[4], 16)
             fault = FAULTS.get(found, FAULTS[receiver.OVERRUN])
             time = self._our_time(int.from_bytes(content[:4]) / 1e6)
-            self._heard.append(describe(time, priority, content[5:], fault))
+            self._hear(describe(time, priority, content[5:], fault))
 
     def _our_time(self, stamp_s: float) -> float:
         """The adapter's clock wraps, and the PC's tells how often it has."""

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from maxi.wire import timing
 from maxi_tools.telegrams import Telegram
@@ -18,6 +18,7 @@ class Connection(ABC):
 
     def __init__(self) -> None:
         self._heard: deque[Telegram] = deque()
+        self.on_heard: Callable[[Telegram], None] | None = None  # sees all, whoever listens
 
     @abstractmethod
     def now(self) -> float:
@@ -36,7 +37,12 @@ class Connection(ABC):
 
     @abstractmethod
     def _read(self, timeout_s: float) -> None:
-        """Wait for news, and add any telegrams to `_heard`."""
+        """Wait for news, and hand any telegrams to `_hear`."""
+
+    def _hear(self, telegram: Telegram) -> None:
+        self._heard.append(telegram)
+        if self.on_heard:
+            self.on_heard(telegram)
 
     def listen(self, seconds: float) -> Iterator[Telegram]:
         """Those heard since the last call, and then all for this long. Its own are among them."""

@@ -82,7 +82,7 @@ class SerialModem(Connection):
             at = token.end()
             if token[0] == _BREAK:
                 if self._plain:
-                    self._heard.append(describe(round(self.now(), 6), 0, self._plain, self._fault))
+                    self._hear(describe(round(self.now(), 6), 0, self._plain, self._fault))
                 self._plain, self._fault = b"", None
             elif token[0].startswith(b"\xff\0"):
                 self._fault = "was damaged between the modem and the PC"

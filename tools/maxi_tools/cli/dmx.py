@@ -1,0 +1,5 @@
+"""`maxi bridge dmx`."""
+
+import typer
+
+app = typer.Typer()

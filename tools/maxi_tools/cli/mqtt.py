@@ -1,0 +1,5 @@
+"""`maxi bridge mqtt`."""
+
+import typer
+
+app = typer.Typer()

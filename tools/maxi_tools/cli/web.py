@@ -1,0 +1,5 @@
+"""`maxi web`."""
+
+import typer
+
+app = typer.Typer()
