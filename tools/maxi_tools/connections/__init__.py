@@ -9,7 +9,7 @@ from maxi_tools import busfiles, flash
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.connection import Connection
 from maxi_tools.connections.modem import SerialModem
-from maxi_tools.connections.streams import SerialStream, SimulatedStream
+from maxi_tools.connections.streams import SerialStream, ServerStream, SimulatedStream
 from maxi_tools.errors import BusError, MaxiError
 from maxi_tools.sim import server
 
@@ -34,7 +34,7 @@ def _open(bus: str, speed: int | None) -> Connection:
         return SerialModem(place, speed or DEFAULT_SPEED)
     if kind == "sim" and (not place or place.isdecimal()):
         try:
-            return Adapter(SerialStream(f"socket://{server.HOST}:{place or server.usual_port()}"))
+            return Adapter(ServerStream(int(place or server.usual_port())))
         except BusError:
             raise BusError(
                 f"no simulator at --bus {bus}; start one with maxi sim BUS.toml"

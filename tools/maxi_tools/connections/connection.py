@@ -60,4 +60,8 @@ class Connection(ABC):
 
     def patience_s(self, byte_count: int) -> float:
         """Long enough for this many bytes on a bus that is busy."""
-        return _ALLOWANCE_S + 4 * byte_count * _LONGEST_BYTE_T * timing.t_ns(self.speed) / 1e9
+        return _ALLOWANCE_S + self.line_s(byte_count)
+
+    def line_s(self, byte_count: int) -> float:
+        """The line's share of that."""
+        return 4 * byte_count * _LONGEST_BYTE_T * timing.t_ns(self.speed) / 1e9

@@ -17,6 +17,7 @@ Opener = Callable[[], AbstractContextManager[Connection]]
 
 _TICK_S = 0.002
 _LONGEST_TICK_S = 0.05  # a simulation too big for real time runs slow, and still answers
+_NEXT_JOB_S = 0.0005  # for a thread that sends one telegram after another to wake up
 _RETRY_S = 0.5
 
 
@@ -97,14 +98,16 @@ class LiveBus:
     def _serve(self, connection: Connection) -> None:
         # A simulation's time passes only while it is asked to wait, so it is held to the PC's.
         start_s = time.monotonic() - connection.now()
+        wait_s = 0.0
         while not self._is_closing.is_set():
             behind_s = time.monotonic() - start_s - connection.now()
             start_s += max(0, behind_s - _LONGEST_TICK_S)
             if behind_s < -_TICK_S:
                 self._is_closing.wait(-behind_s)
             try:
-                job, future = self._jobs.get_nowait()
+                job, future = self._jobs.get(timeout=wait_s)
             except queue.Empty:
+                wait_s = 0.0
                 connection.pause(min(max(behind_s, _TICK_S), _LONGEST_TICK_S))
                 continue
             if future.set_running_or_notify_cancel():
@@ -113,6 +116,7 @@ class LiveBus:
                 except Exception as error:
                     future.set_exception(error)
             connection.pause(0)
+            wait_s = _NEXT_JOB_S
 
     def _fail_jobs(self, error: BusError) -> None:
         with suppress(queue.Empty):

@@ -1,5 +1,7 @@
 """Bytes to and from an adapter or a modem."""
 
+import select
+import socket
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +11,7 @@ import serial
 
 from maxi_tools.errors import BusError
 from maxi_tools.sim.bus import Bus
-from maxi_tools.sim.server import plug_in_adapter
+from maxi_tools.sim.server import HOST, plug_in_adapter
 
 _WRITE_TIMEOUT_S = 20
 _SIMULATED_USB_S = 0.001
@@ -24,14 +26,10 @@ class Stream(Protocol):
     def close(self) -> None: ...
 
 
-class SerialStream:
-    def __init__(self, name: str, **settings: object) -> None:
+class _RealTimeStream:
+    def __init__(self, name: str) -> None:
         self.name = name
         self._opened = time.monotonic()
-        with self.guarded():
-            self.port = serial.serial_for_url(
-                name, timeout=0.005, write_timeout=_WRITE_TIMEOUT_S, exclusive=True, **settings
-            )
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
@@ -42,6 +40,15 @@ class SerialStream:
 
     def now(self) -> float:
         return time.monotonic() - self._opened
+
+
+class SerialStream(_RealTimeStream):
+    def __init__(self, name: str, **settings: object) -> None:
+        super().__init__(name)
+        with self.guarded():
+            self.port = serial.serial_for_url(
+                name, timeout=0.005, write_timeout=_WRITE_TIMEOUT_S, exclusive=True, **settings
+            )
 
     def read(self, timeout_s: float) -> bytes:
         # A change of the port's own timeout would set all its modes anew.
@@ -60,6 +67,34 @@ class SerialStream:
 
     def close(self) -> None:
         self.port.close()
+
+
+class ServerStream(_RealTimeStream):
+    """To an adapter in a running `maxi sim`."""
+
+    def __init__(self, port: int) -> None:
+        super().__init__(f"the simulator on port {port}")
+        with self.guarded():
+            if not 0 < port < 1 << 16:
+                raise ValueError("a port is 1 to 65535")
+            self._socket = socket.create_connection((HOST, port), _WRITE_TIMEOUT_S)
+            # Or each telegram would wait 40 ms behind the acknowledgement that went before it.
+            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def read(self, timeout_s: float) -> bytes:
+        with self.guarded():
+            if not select.select([self._socket], [], [], timeout_s)[0]:
+                return b""
+            if not (content := self._socket.recv(4096)):
+                raise OSError("it has closed the connection")
+        return content
+
+    def write(self, content: bytes) -> None:
+        with self.guarded():
+            self._socket.sendall(content)
+
+    def close(self) -> None:
+        self._socket.close()
 
 
 class SimulatedStream:
