@@ -1,11 +1,11 @@
 """Telegrams as text: reading hex, and saying what one on the line means."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 from maxi.link import receiver
 from maxi.wire import identifier as wire
 from maxi.wire import telegram as frame
-from maxi_tools import datatypes, identifiers
+from maxi_tools import canframes, datatypes, identifiers
 from maxi_tools.errors import MaxiError
 
 # By what the firmware's receiver found.
@@ -52,6 +52,9 @@ class Telegram:
 
     def _value_text(self) -> str | None:
         value = self.value
+        if isinstance(value, dict) and self.type == canframes.TYPE_NAME:
+            content = "remote" if value["remote"] else bytes.fromhex(value["data"]).hex(" ").upper()
+            return f"{value['id']} [{value['dlc']}] {content}".rstrip()
         if isinstance(value, dict):
             return ", ".join(f"{name} {each}" for name, each in value.items())
         if isinstance(value, float):
@@ -110,9 +113,18 @@ def describe(time: float, priority: int, plain: bytes, error: str | None = None)
         identifier
     ):
         return replace(seen, error="has a signature that does not fit its identifier")
+    if signature >> 8 == canframes.DATA_TYPE:
+        return _as_can(seen, plain)
     if not (decoded := datatypes.decode(signature, data)):
         return replace(seen, error="has a signature with no known data type")
     return replace(seen, ok=True, type=decoded[0], value=decoded[1])
+
+
+def _as_can(seen: Telegram, plain: bytes) -> Telegram:
+    if not (carried := canframes.decode(plain)):
+        return replace(seen, error="has the data type of a CAN frame, but not the form of one")
+    value = asdict(carried) | {"id": carried.id_text(), "data": carried.data.hex().upper()}
+    return replace(seen, ok=True, type=canframes.TYPE_NAME, value=value)
 
 
 def _with_header(seen: Telegram, header: bytes) -> tuple[Telegram, bytes]:
