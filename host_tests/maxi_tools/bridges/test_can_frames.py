@@ -1,6 +1,7 @@
 """CAN frames on the line, and what Max-i's nodes and tools make of them."""
 
 import json
+import re
 
 import pytest
 from hypothesis import given
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from host_tests.chips import read
 from host_tests.reference import LAMPCTRL, PATTERN, TEMPORARY_OFF, explicit, message, quick, write
 from maxi.wire.signature import expand_type
-from maxi_tools import canframes, telegrams
+from maxi_tools import canframes, sources, telegrams
 from maxi_tools.canframes import Frame
 from maxi_tools.sim import Bus
 
@@ -142,3 +143,11 @@ def test_decode_shows_the_frame_and_keeps_the_meaning_of_its_fields(maxi):
         "data": "1122AB",
     }
     assert (remote["local"], remote["poll"], remote["value"]["remote"]) == (True, False, True)
+
+
+def test_the_manuals_examples_are_the_frames_that_they_are_said_to_be():
+    page = (sources.ROOT / "docs" / "can.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| ([0-9A-F]+), [^|]*(\| `.*)$", page, re.M)
+    assert len(rows) == 4
+    for can_id, cells in rows:
+        assert describe(re.sub(r"\W", "", cells)).value["id"] == can_id

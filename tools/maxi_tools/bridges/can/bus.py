@@ -110,7 +110,7 @@ class MaxiBus(can.BusABC):
         if self._checks_identifiers and self._publishers.have(frame.identifier(), connection):
             raise can.CanOperationError(
                 f"CAN identifier {frame.id_text()} is {identifiers.spell(frame.identifier())} on "
-                "the bus, and a node publishes that; give the node another id"
+                "the bus, and a node publishes that; change one of the two"
             )
         plain = canframes.encode(frame)
         self._awaited = plain.hex().upper()

@@ -13,7 +13,7 @@ from maxi_tools.telegrams import Telegram
 
 # No answer is the usual answer, so this wait delays the first frame with each identifier.
 _ANSWER_S = 0.03
-_EXCHANGE_BYTES = 20
+_EXCHANGE_BYTES = 7  # about four telegrams; at 9.6k, more would outlast a CANopen SDO timeout
 _MOST_REMEMBERED = 100_000
 
 
