@@ -42,7 +42,10 @@ class Adapter(Connection):
         if self._outcome == usb.REFUSED:
             raise BusError("the adapter refused a telegram; unplug it and plug it in again")
         if self._outcome != usb.SENT:
-            raise BusError("the adapter cannot send: the line is shorted, unpowered or never idle")
+            raise BusError(
+                "the adapter cannot send: the line is shorted, unpowered or never idle, "
+                "or a node publishes the same identifier"
+            )
 
     def set_speed(self, speed: int) -> None:
         self._ask_for_greeting(usb.SPEED, bytes([speed]))
