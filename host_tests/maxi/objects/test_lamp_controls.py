@@ -5,6 +5,7 @@ from itertools import pairwise
 import pytest
 
 from host_tests.reference import TEMPORARY_OFF, TIME, message, quick
+from maxi_tools.sim import Bus
 
 OFF, NIGHT, ON, UP, DOWN, EMERGENCY, BACK = "02F95D3"
 
@@ -179,3 +180,64 @@ def test_the_second_lamp_has_its_own_status_and_a_group_moves_neither(bus, send)
     switch.press(4)
     send(TEMPORARY_OFF)
     assert (lights(switch), lights(switch, 4)) == ("blue", "white")
+
+
+@pytest.mark.parametrize("white", [0, 36, 255])
+def test_any_long_message_counts_as_on_and_is_followed_by_a_ramp_down(switch, send, take, white):
+    send(command(f"00{white:02X}0"))
+    switch.press(seconds=0.5)
+    assert take()[1:] == [DOWN]
+
+
+@pytest.mark.parametrize(("own", "other", "ramp"), [(NIGHT, ON, UP), (ON, NIGHT, DOWN)])
+def test_each_half_of_a_double_switch_ramps_by_its_own_lamp(bus, send, take, own, other, ramp):
+    switch = bus.add(object="lamp", id="Q0001", subscribe="Q0002")
+    send(command(own), command(other, 2))
+    switch.press(seconds=0.5)
+    assert take()[2:] == [ramp]
+
+
+@pytest.mark.parametrize("number", [0, 4])
+def test_on_the_slowest_bus_a_ramp_still_ends_with_the_press(number):
+    bus = Bus("1.2k")
+    switch = bus.add(object="lamp", id="Q0001", subscribe="Q0002")
+    switch.press(number)
+    bus.run(0.2)
+    switch.set_input(number, True)
+    bus.run(3)
+    switch.set_input(number, False)
+    released = bus.time
+    bus.run(2)
+    assert len(bus.telegrams) > 15
+    assert bus.telegrams[-1].time < released + 0.01
+
+
+def test_emergency_light_leaves_a_switchs_status(switch, send, take):
+    for _ in range(2):
+        send(command(EMERGENCY))
+        switch.press()
+    assert take() == [EMERGENCY, ON, EMERGENCY, OFF]
+
+
+@pytest.mark.parametrize("seconds", [0.1, 1])
+def test_an_all_off_button_goes_dark_when_a_level_ends_its_state(bus, send, seconds):
+    button = bus.add(object="lamp", id="group:255", all_off_buttons="main")
+    button.press(seconds=seconds)
+    assert lights(button) != "dark"
+    send(message("7DFF", "C"))
+    assert lights(button) == "dark"
+
+
+def test_the_published_value_is_the_main_lamps_alone(bus, read):
+    switch = bus.add(object="lamp", id="Q0001", subscribe="Q0002")
+    switch.press(0, seconds=0.5)
+    switch.press(4)
+    assert read(quick(1), 1) == "00000000" + NIGHT
+
+
+def test_the_second_lamp_can_have_two_buttons_and_a_stop(bus, take):
+    switch = bus.add(object="lamp", id="Q0001", subscribe="Q0002", buttons=2)
+    for number in (4, 6, 5):
+        switch.press(number)
+    assert {each.id for each in bus.telegrams} == {"Q0002"}
+    assert take() == [ON, BACK, OFF]

@@ -23,6 +23,7 @@ _SELECT_LEVELS = const(0b0001)
 
 _LONG_PRESS_MS = const(450)
 _RAMP_MS = const(80)
+_LOOK_AGAIN_MS = const(3)
 
 
 def add_controls(
@@ -48,6 +49,7 @@ class _Controls:
     ) -> None:
         settings = controller.settings
         self._publish = publish
+        self._sender = controller.link.sender
         self._status = status
         self._light = light
         self._has_encoder = lamp == 0 and not settings[fields.LAMP_NO_ENCODER]
@@ -128,7 +130,7 @@ class _Controls:
             self._publish(lampctrl.BACK if self._goes_back() else lampctrl.EMERGENCY)
         elif self._status.is_on():
             if self._one_button:
-                self._direction = self._status.next_ramp(self._light.white())
+                self._direction = self._status.next_ramp
             else:
                 self._direction = lampctrl.UP if self._pressed == _UP else lampctrl.DOWN
             self._step()
@@ -136,6 +138,10 @@ class _Controls:
             self._publish(lampctrl.NIGHT_LIGHT)
 
     def _step(self) -> None:
+        # §7e.7.1: steps that queued up on a slow or busy bus would go on after the press.
+        if self._sender.attempt or self._sender.is_suspended():
+            self._ramp.start_ms(_LOOK_AGAIN_MS)
+            return
         # It goes on at either end, so that lamps which began at other levels all get there.
         self._publish(self._direction)
         self._ramp.start_ms(_RAMP_MS)

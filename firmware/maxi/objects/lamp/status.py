@@ -2,8 +2,7 @@
 
 from maxi.native import const
 from maxi.objects import lampctrl
-from maxi.objects.lampctrl import DOWN, MINIMUM_LEVEL, SLOWLY, UP
-from maxi.objects.outputs import FULL_LEVEL
+from maxi.objects.lampctrl import DOWN, SLOWLY, UP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,12 +22,6 @@ class Status:
     def is_on(self) -> bool:
         return self._on and self.cover != lampctrl.TEMPORARY_OFF
 
-    def next_ramp(self, white: int) -> int:
-        """UP or DOWN: away from either end, and otherwise against the last ramp (§7e.7.1)."""
-        if white == FULL_LEVEL:
-            return DOWN
-        return UP if white == MINIMUM_LEVEL else self._next_ramp
-
     def follow(self, message: "Message", white: int) -> None:
         """`white` is the level that the message has led to."""
         command = message.nibble
@@ -37,11 +30,11 @@ class Status:
         elif lampctrl.is_fixed_level(command) or command == lampctrl.ON:
             self._set(command != lampctrl.OFF, UP if white < _HALF_LEVEL else DOWN)
         elif lampctrl.is_step(command):
-            self._next_ramp = DOWN if command & ~SLOWLY == UP else UP
+            self.next_ramp = DOWN if command & ~SLOWLY == UP else UP
         else:
             self.cover = command
 
     def _set(self, on: bool, next_ramp: int) -> None:
         self._on = on
-        self._next_ramp = next_ramp
+        self.next_ramp = next_ramp  # UP or DOWN, which leads away from either end too (§7e.7.1)
         self.cover = lampctrl.BACK
