@@ -32,6 +32,7 @@ class SystemTime:
         self._at_us = clock.now_us
         self._minute_due = False
         self._last_stamp = bytearray(VALUE_DATA)
+        self._own_stamp = bytearray(VALUE_DATA)
         self._timer = clock.timer(self._tick)
         self._tick()
 
@@ -46,13 +47,17 @@ class SystemTime:
         target[2] = last[2] = low >> 8
         target[3] = last[3] = low & 0xFF
 
+    def expect_own(self) -> None:
+        """The last stamp is on its way in a time telegram, and will be old when it comes back."""
+        for index in range(VALUE_DATA):
+            self._own_stamp[index] = self._last_stamp[index]
+
     def receive(self, message: "Message") -> None:
         changed = self.flash ^ message.nibble
         self.flash = message.nibble
         if self.on_flash:
             self.on_flash(changed)
-        # The node's own time telegram is old by the time that it comes back.
-        if message.size == VALUE_DATA and message.data != self._last_stamp:
+        if message.size == VALUE_DATA and message.data != self._own_stamp:
             self._set(
                 message.data[0] << 8 | message.data[1], message.data[2] << 8 | message.data[3]
             )

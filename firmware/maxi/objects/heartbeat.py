@@ -40,6 +40,8 @@ class Heartbeat:
 
     def sent(self) -> None:
         """The value is in an implicit message, for whatever reason."""
+        if self._tells_time:
+            self._time.expect_own()
         if not self._divider:
             self.start()
 

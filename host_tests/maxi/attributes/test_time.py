@@ -120,3 +120,79 @@ def test_timers_hold_through_30_idle_days(bus, send, read):
     send(write(NODE, 14, "000000003"))
     lamp.press(seconds=0.56)
     assert (lamp.level, read(NODE, 14)) == (247, "000000003")
+
+
+def test_day_31_is_followed_by_day_1(bus, node, send):
+    send(system_time(31, 23, 59, 59, 505))
+    bus.run(1)
+    assert time_of(bus, node) == (1, "00:00:00.50")
+
+
+def test_a_time_generator_copies_the_flash_bits_of_other_nodes(bus, send):
+    bus.add(object="boolean", id="network:0", heartbeat=1, timestamp="always")
+    seen = []
+    for data in ("8", "4", stamp(1, 0, 0, 0) + "C"):
+        send(message("0000", data, TIME))
+        bus.run(1)
+        seen.append(bus.telegrams[-1].data[8:])
+    assert seen == ["8", "4", "C"]
+
+
+def test_a_generator_that_stamps_another_value_meanwhile_does_not_set_itself_back(bus, send, read):
+    keys = {"heartbeat": 1, "timestamp": "always", "subscribe": "Q0002", "priority": "low"}
+    bus.add(object="boolean", id="network:0", clock_error=0, **keys)
+    contact = bus.add(object="boolean", id="Q0002", priority="high")
+    send(system_time(5, 6, 0, 0))
+    set_at = bus.time
+    bus.run(0.99)
+    bus.send(message(quick(3), "A5" * 500 + "0"))
+    bus.run(0.02)
+    contact.set_input(0, True)  # the time telegram waits for both
+    bus.run(0.5)
+    send(message(quick(2), "8", TIME))
+    ms = round(1000 * (bus.time - set_at)) - 1000
+    assert read("0000", 2)[:8] in {stamp(5, 6, 0, 1, ms + error) for error in (-1, 0, 1)}
+
+
+@pytest.mark.parametrize("minutes", [60, 63])
+def test_an_impossible_minute_runs_on_to_0_with_the_outputs_off(bus, node, send, read, minutes):
+    send(write(NODE, 0, hours(7, minutes)))
+    bus.run(5)
+    assert read(NODE, 0) == hours(8, 0)
+
+
+def test_with_no_output_chosen_the_hour_counter_stays_at_0(bus, send, read):
+    bus.add(object="boolean", id="Q0001", subscribe="Q0002", count_hours=[])
+    send(message(quick(2), "F", TIME))
+    bus.run(600)
+    assert read(NODE, 0) == hours(0, 0)
+
+
+def test_time_telegrams_move_the_hour_counter(node, send, read):
+    send(message(quick(2), "8", TIME))
+    send(*(system_time(1, 0, minute, second) for minute in range(3) for second in (5, 40)))
+    assert read(NODE, 0) == hours(0, 2)
+
+
+@pytest.mark.parametrize(
+    ("telegram", "kept"),
+    [
+        ("0004" + "123456789" + "00CED", hours(9, 9)),
+        ("0004" + "0" + "00CED", hours(0, 0)),
+        ("0004" + "000000000" + "00DED", hours(0, 0)),
+    ],
+)
+def test_only_a_long_time_message_saves_the_hours_and_its_data_do_not_matter(
+    node, send, read, telegram, kept
+):
+    send(write(NODE, 0, hours(9, 9)), telegram)
+    node.power_cycle()
+    assert read(NODE, 0) == kept
+
+
+def test_only_a_change_that_is_published_gets_a_new_time(bus, ask):
+    node = bus.add(object="boolean", id="Q0001", timestamp="always", trigger="rise", clock_error=0)
+    bus.run(2)
+    node.press(seconds=3)
+    [answer] = ask(NODE)
+    assert (answer.value["state"], answer.value["time"][:-1]) == (0, "00:00:02.00")
