@@ -74,13 +74,14 @@ class Matrix:
         self._pins = controller.pins
         self._on_key = on_key
         self._debounce_us = controller.inputs.debounce_us(0) or NOISE_FILTER_US
-        self._held = 0  # a bit for each key, by its code
+        self._held = controller.register("keys", lambda: [0])  # a bit for each, by its code
         self._found = 0
         self._column = -1  # the one that is driven alone
         self._timer = controller.timer(self._scan)
         for row in range(rows):
             controller.inputs.watch_raw(row, self._on_row)
         self._drive()
+        self._on_row(self._held[0])  # it may have been released during a change of settings
 
     def _on_row(self, high: int) -> None:
         if high and not self._timer.running:
@@ -102,8 +103,8 @@ class Matrix:
             self._timer.start_us(_SETTLE_US)
             return
 
-        found, held = self._found, self._held
-        self._found, self._held = 0, found
+        found, held = self._found, self._held[0]
+        self._found, self._held[0] = 0, found
         if found or held:
             self._timer.start_us(self._debounce_us)
         new = found & ~held

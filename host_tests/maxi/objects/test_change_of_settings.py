@@ -2,7 +2,7 @@
 
 import pytest
 
-from host_tests.reference import TIME, id_check, message, quick, word, write
+from host_tests.reference import TIME, id_check, id_word, message, quick, word, write
 
 NODE = quick(1)
 
@@ -87,3 +87,11 @@ def test_an_adapter_keeps_its_host(bus, change):
     change(group_type="0")
     change()
     assert adapter.read_usb().count(b":T") == 2
+
+
+def test_a_key_that_is_held_is_not_sent_again(bus):
+    keypad = add(bus, object="keypad")
+    bus._cable.scheduler.at(50e6, bus.send, write(NODE, 6, id_word(quick(3))))
+    keypad.press_key(1, 1)
+    keypad.press_key(1, 1)
+    assert (implicit(bus), keypad.counters["received"]) == (["5", "5"], 1)
