@@ -186,3 +186,37 @@ def test_a_group_poll_brings_each_serial_number_at_low_priority_and_spread_out(b
     times = [each.time - start for each in answers]
     assert min(times) < 0.25 < 0.5 < max(times) < 0.75
     assert len(ask("7DFF", within=1)) == len(nodes)
+
+
+def test_a_lamps_second_identifier_does_not_reach_its_attributes(bus, send, read):
+    bus.add(object="lamp", id="Q0001", subscribe="Q0002")
+    send(write(quick(2), 14, "000000003"))
+    assert (read(quick(2), 14), read(NODE, 14)) == (None, "FFFFFFFFF")
+
+
+def test_an_identifier_that_was_written_once_lasts_until_the_power_goes(lamp, send, read):
+    send(write(NODE, 4, id_word(quick(2))))
+    assert (read(NODE, 12), read(quick(2), 12)) == (None, LAMP_OBJECT)
+    lamp.power_cycle()
+    assert (read(NODE, 12), read(quick(2), 12)) == (LAMP_OBJECT, None)
+
+
+def test_an_identifier_that_begins_with_six_ones_counts_as_not_programmed(bus, lamp, send):
+    send(*[write(ITS_IDENTIFIER, 4, word("111111" + "0" * 25 + "1111"))] * 2)
+    bus.telegrams.clear()
+    lamp.power_cycle()
+    lamp.press()
+    assert [(each.id, each.attribute) for each in bus.telegrams] == [(lamp.serial, 13)]
+
+
+@pytest.mark.parametrize(
+    ("identifier", "stored"),
+    [
+        ("Q0001", "000000000001 111"),
+        ("group:3", "1111101 00000011"),
+        ("network:0", "000000000000 000"),
+    ],
+)
+def test_ones_fill_attribute_4_up_after_a_short_identifier(bus, read, identifier, stored):
+    bus.add(object="boolean", id=identifier, serial=PRINTED_SERIAL)
+    assert read(ITS_IDENTIFIER, 4) == word(stored + "1" * 20)

@@ -69,3 +69,12 @@ def test_a_password_with_a_parity_error_is_the_default(node, send, read, errors)
     send(write_network(3, f"{int(password_word(5), 16) ^ 1 << 35:09X}", 999999))
     send(write(NODE, 14, VALUE))
     assert (read(NODE, 14), errors(NODE)) == (VALUE, {22})
+
+
+def test_the_lockout_covers_every_attribute_and_the_network_too(bus, node, send, read):
+    send(write(NODE, 14, VALUE, 1))
+    send(write(NODE, 2, VALUE, 111), write_network(3, password_word(5), 999999))
+    assert node.output(0) == 0
+    bus.run(301)
+    send(write(NODE, 14, VALUE, 999999))
+    assert read(NODE, 14) == VALUE

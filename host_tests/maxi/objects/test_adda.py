@@ -112,3 +112,20 @@ def test_a_sensor_can_have_boolean_outputs(bus, send):
     node = add(bus, source="temperature")
     send(message(quick(2), "9", TIME))
     assert [node.output(number) for number in range(4)] == [1, 0, 0, 1]
+
+
+@pytest.mark.parametrize(("signed", "highest"), [(True, "7FFFF"), (False, "FFFFF")])
+def test_the_count_stops_at_the_top_of_its_type_and_an_explicit_poll_shows_it(
+    bus, read, signed, highest
+):
+    add(bus, exponent=6, signed=signed, **SENSOR | {"clock": "2M"}).set_analog(0.9)
+    bus.run(3)
+    assert read(quick(1), 1)[:5] == highest
+
+
+def test_with_20_bits_the_filter_is_the_programmed_one_and_the_low_bits_pass_it(bus, send):
+    node = add(bus, output="analog-20", smoothing="86 ms")
+    send(message(quick(2), "80001", RAW))
+    assert node.output(6) == 1 / 2**20
+    bus.run(0.065)
+    assert node.output(6) == pytest.approx(0.25, abs=0.015)

@@ -169,3 +169,33 @@ def test_a_status_input_is_silent_and_shows_in_the_error_word(bus, errors):
     node.set_input(5, False)
     bus.run(0.05)
     assert errors(quick(1)) == set()
+
+
+def test_the_lamp_monitor_needs_the_data_type_time(bus, take):
+    node = bus.add(object="boolean", id="Q0001", lamp_monitor=True, publishes="pattern")
+    node.press(0, seconds=1.25e-6)
+    assert take() == []
+
+
+def test_fast_debounce_leaves_a_status_input_its_30_to_45_ms(bus, errors):
+    node = bus.add(object="boolean", id="Q0001", debounce="fast", status_inputs=[4])
+    node.set_input(4, True)
+    bus.run(0.002)
+    node.set_input(4, False)
+    bus.run(0.027)
+    assert errors(quick(1)) == {32}
+    bus.run(0.005)
+    assert errors(quick(1)) == set()
+
+
+def test_an_input_without_debounce_has_no_noise_filter_either(bus, take):
+    bus.add(object="boolean", id="Q0001", debounce="none").press(0, seconds=0.0001)
+    assert take() == ["8", "0"]
+
+
+def test_a_soft_start_can_have_the_slowest_filter(bus, send):
+    keys = {"dimmed_outputs": [0], "smoothing": "5.4 s"}
+    relay = bus.add(object="boolean", id="Q0201", subscribe="Q0001", **keys)
+    send(implicit("1000"))
+    bus.run(4.1)
+    assert relay.output(0) == pytest.approx(0.5, abs=0.02)

@@ -105,3 +105,19 @@ def test_one_message_drives_the_lamps_of_two_nodes(bus, send):
     second = add(bus, id="Q0202", data_type="pattern", delay=2)
     send(message(SOURCE, "00C0" + "0003" + "0", PATTERN))
     assert [node.output(number) for node in (first, second) for number in (0, 3)] == [1, 0, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("lamps", "safe"),
+    [
+        ("00 00 01 00", 1),
+        ("00 00 10 00", 1),
+        ("01 00 11 00", 0),
+        ("10 00 11 00", 0),
+        ("00 11 00 11", 0),
+    ],
+)
+def test_with_pattern_flashing_green_counts_and_so_does_flashing_red(bus, send, lamps, safe):
+    light = add(bus, data_type="pattern")
+    send(pattern(lamps))
+    assert watch(bus, light, [GREEN_SAFETY], 4, 0.25) == [str(safe) * 4]

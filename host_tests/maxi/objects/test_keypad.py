@@ -2,7 +2,16 @@
 
 import pytest
 
-from host_tests.reference import TEMPORARY_OFF, TIME, eye_curve, message, quick, set_bits
+from host_tests.reference import (
+    TEMPORARY_OFF,
+    TIME,
+    eye_curve,
+    message,
+    quick,
+    set_bits,
+    word,
+    write,
+)
 
 LOCK, UNLOCK = "4", "8"
 LIGHT, BEEPER = 6, 7
@@ -81,3 +90,19 @@ def test_temporary_off_locks_for_good_and_a_level_dims_the_keypads_light(bus, se
     bus.run(0.2)
     assert (lock.output(0), lock.output(1)) == (0, 1)
     assert lock.output(LIGHT) == pytest.approx(eye_curve(146), rel=0.01)
+
+
+def test_a_key_is_sent_as_it_is_pressed_whatever_the_trigger_bits_say(bus, send, take):
+    keypad = add(bus)
+    send(write(quick(1), 9, word("111" + "01" * 6 + "1" * 20)))
+    take()
+    pressed = bus.time
+    keypad.press_key(1, 2)
+    assert bus.telegrams[0].time - pressed < 0.01
+    assert take() == ["6"]
+
+
+def test_a_status_input_of_a_keypad_is_silent_and_shows_in_the_error_word(bus, errors):
+    add(bus, status_inputs=[6]).set_input(6, True)
+    bus.run(0.05)
+    assert (len(bus.telegrams), errors(quick(1))) == (0, {34})

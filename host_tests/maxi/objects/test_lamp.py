@@ -228,3 +228,62 @@ def test_one_telegram_colours_many_lamps(bus, send):
     lamps = [bus.add(id=f"Q{100 + n}", delay=4 * n, **keys) for n in range(16)]
     send(command(bytes(range(64)).hex().upper() + "1"))
     assert [level for lamp in lamps for level in lamp.colour] == list(range(64))
+
+
+@pytest.mark.parametrize("cover", ["1", EMERGENCY])
+@pytest.mark.parametrize(
+    ("data", "colour"),
+    [(BACK, (1, 2, 3, 4)), (ON, (255,) * 4), ("C", (146,) * 4), ("050607080", (5, 6, 7, 8))],
+)
+def test_back_restores_a_colour_and_any_new_level_ends_a_temporary_state(
+    bus, send, cover, data, colour
+):
+    lamp = bus.add(object="lamp", id="Q0001", colours="rgbw", emergency_level=29)
+    send(command("010203040"), message("7DFF", cover))
+    assert lamp.colour == (73 if cover == EMERGENCY else 0,) * 4
+    send(message("7DFF", data))
+    assert lamp.colour == colour
+
+
+def test_the_on_level_is_three_bits_repeated(bus, send):
+    lamp = bus.add(object="lamp", id="Q0001")
+    levels = []
+    for code in range(8):
+        send(write(quick(1), 9, word(f"{'1' * 16} {code:03b} {'1' * 16}")), command(ON))
+        levels.append(lamp.level)
+    assert levels == [0, 36, 73, 109, 146, 182, 219, 255]
+
+
+@pytest.mark.parametrize("dimming", ["eye", "linear"])
+def test_the_1_56_outputs_are_steady_at_the_ends_too(bus, send, dimming):
+    lamp = bus.add(object="lamp", id="Q0001", dimming=dimming)
+    for code, share in ((ON, 1), (OFF, 0)):
+        send(command(code))
+        assert shares(bus, lamp, (3, 4, 5)) == [share] * 3
+
+
+def test_with_linear_dimming_the_1_56_outputs_are_linear(bus, send):
+    lamp = bus.add(object="lamp", id="Q0001", dimming="linear")
+    send(command("C"))
+    assert shares(bus, lamp, (4, 5)) == [146 / 256] * 2
+
+
+@pytest.mark.parametrize(
+    ("colours", "enabling"), [("tunable", [0, 0, 1, 1]), ("rgbw", [1, 1, 1, 1])]
+)
+def test_each_colour_that_a_lamp_has_enables_its_converter(bus, send, colours, enabling):
+    lamp = bus.add(object="lamp", id="Q0001", colours=colours, message_bits=36)
+    seen = []
+    for channel in range(4):
+        lamp.power_cycle()
+        bus.run(0.001)
+        send(command(f"{0x80 << 8 * (3 - channel):08X}0"))
+        seen.append(lamp.output(6))
+    assert seen == enabling
+
+
+def test_a_lamp_counts_hours_only_while_it_is_lit(bus, lamp, send, read):
+    for code, minutes in ((NIGHT, 3), (OFF, 5)):
+        send(command(code))
+        bus.run(60 * minutes + 1)
+    assert read(quick(101), 0) == f"{3 << 4:09X}"

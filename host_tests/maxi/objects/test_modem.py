@@ -2,7 +2,16 @@
 
 import pytest
 
-from host_tests.reference import TIME, explicit, eye_curve, line_bits, message, quick, set_bits
+from host_tests.reference import (
+    TIME,
+    explicit,
+    eye_curve,
+    line_bits,
+    message,
+    quick,
+    set_bits,
+    write,
+)
 
 BREAK, STOP_BIT = 0, 0x100
 CTS, LIGHT, SENT, COLLISION = 1, 6, 7, 8
@@ -198,3 +207,39 @@ def test_an_overrun_during_a_stall_is_not_taken_for_a_pause(bus):
     modem._pins.host_uart.arriving.extend([STOP_BIT] * 1100)
     bus.run(0.01)
     assert [set_bits(each.data) for each in bus.telegrams] == [{27}]
+
+
+def test_a_modem_has_no_value_of_its_own_but_has_its_attributes(bus, ask, read):
+    add(bus, heartbeat=0.1).press(0)
+    bus.run(1)
+    assert (line(bus), ask(quick(900))) == ([], [])
+    assert [read(quick(900), number) for number in (2, 3)] == ["000000000"] * 2
+
+
+def test_a_host_programs_its_own_modem_over_the_bus(bus):
+    modem = add(bus)
+    texts = [write(quick(900), 14, "000000003"), explicit(1, quick(900), 14)]
+    give(bus, modem, framed(*texts))
+    assert line(bus)[:2] == texts
+    assert passed(modem)[2].startswith(texts[1] + "000000003")
+
+
+def test_a_host_sets_the_local_bit(bus):
+    give(bus, add(bus), framed(local(ON), ON))
+    assert [each.local for each in bus.telegrams] == [True, False]
+
+
+def test_a_lost_telegram_is_sent_again_whole_and_only_then_raises_output_7(bus):
+    modem, winner = add(bus), add(bus, base=1)
+    bus.run(0.001)
+    long, own = message(quick(1), "A5" * 100 + "0"), message("3FF83FFF", "5A" * 10 + "0")
+    give(bus, winner, framed(long), 0)
+    give(bus, modem, framed(own), 0.003)
+    assert (modem.output(COLLISION), modem.output(SENT)) == (1, 0)
+    bus.run(0.02)
+    assert (line(bus), modem.output(SENT)) == ([long, own], 1)
+
+
+def test_a_modem_answers_a_poll_of_group_255_whatever_its_filter(bus, ask):
+    add(bus, group_ignored=0, group_255=False, pass_implicit=False)
+    assert [each.attribute for each in ask("7DFF", within=0.75)] == [13]

@@ -82,3 +82,22 @@ def test_the_group_watchdog_transfers_zeros_and_a_message_brings_the_value_back(
     bus.run(1.1)
     send(message("7DFF", "3"))
     assert node.spi == ["00", "12", "00", "12"]
+
+
+def test_a_transfer_that_nobody_asked_for_leaves_the_published_value(bus, send, take, read):
+    node = add(bus)
+    node.press(TRIGGER)
+    node.set_spi_reply("111111111")
+    send(message(quick(2), "123456789", RAW))
+    bus.run(0.01)
+    assert (take(), read(quick(1), 1)) == (["ABCDEF123", "123456789"], "ABCDEF123")
+
+
+def test_only_the_falling_edge_of_the_request_counts(bus, take):
+    node = add(bus)
+    seen = []
+    for high in (True, False):
+        node.set_input(TRIGGER, high)
+        bus.run(0.01)
+        seen.append(take())
+    assert seen == [[], ["ABCDEF123"]]

@@ -1,6 +1,8 @@
 """The subscriber's two watchdogs (§6a.3.3), and what they make of lamps."""
 
-from host_tests.reference import TIME, message, quick, set_bits, write
+import pytest
+
+from host_tests.reference import TIME, id_check, message, quick, set_bits, word, write
 
 NODE, SOURCE = quick(1), quick(2)
 TIMEOUT = 8
@@ -100,3 +102,41 @@ def test_after_a_timeout_a_group_can_light_a_lamp_but_not_set_an_output(bus, sen
     bus.run(1)
     send(message("7D03", "4", TIME), message("7D03", "D"))
     assert (relay.output(1), lamp.level) == (0, 255)
+
+
+@pytest.mark.parametrize("timer", ["11 1111111111", "00 0000000000", "11 0000000000"])
+def test_the_watchdog_is_off_with_all_ones_or_a_count_of_0(bus, send, timer):
+    relay = add(bus, "boolean", timeout=1)
+    send(write(NODE, 7, word(f"{id_check(SOURCE):07b} {timer} {'1' * 16}")))
+    send(message(SOURCE, "8", TIME))
+    bus.run(1600)  # longer than either watchdog can count
+    assert relay.output(0) == 1
+
+
+@pytest.mark.parametrize(
+    "text", [message(SOURCE, "8", TIME), write(NODE, 2, "000000008"), message("7D03", "3")]
+)
+def test_every_kind_of_message_feeds_the_group_watchdog(bus, send, text):
+    relay = add(bus, "boolean", group_timeout=1, group_type="light")
+    send(message(SOURCE, "8", TIME))
+    bus.run(0.9)
+    send(text)
+    bus.run(0.9)
+    assert relay.output(0) == 1
+
+
+def test_a_timeout_puts_a_control_lamps_level_back_to_full(bus, send):
+    lamp = add(bus, "boolean", timeout=1, group_type="light", dimmed_outputs=[0])
+    send(message(SOURCE, "8", TIME), message("7D03", "C"))
+    bus.run(1.1)
+    send(message(SOURCE, "8", TIME))
+    bus.run(0.3)
+    assert lamp.output(0) == 1
+
+
+def test_a_timeout_resets_the_main_latches_too(bus, send):
+    relay = add(bus, "boolean", timeout=1)
+    send(message(SOURCE, "8", TIME))
+    bus.run(1.1)
+    send(message("7D03", "F", TIME))
+    assert relay.output(0) == 0
