@@ -129,3 +129,14 @@ def test_with_20_bits_the_filter_is_the_programmed_one_and_the_low_bits_pass_it(
     assert node.output(6) == 1 / 2**20
     bus.run(0.065)
     assert node.output(6) == pytest.approx(0.25, abs=0.015)
+
+
+@pytest.mark.parametrize(("debounce", "count"), [("standard", 1), ("none", 3)])
+def test_input_1_is_debounced_unless_that_is_switched_off(bus, debounce, count):
+    node = add(bus, source="adc0", debounce=debounce)
+    bus.run(0.01)
+    for high in (1, 0) * 3:
+        node.set_input(1, high)
+        bus.run(0.002)
+    bus.run(0.1)
+    assert len(bus.telegrams) == count

@@ -199,3 +199,9 @@ def test_a_soft_start_can_have_the_slowest_filter(bus, send):
     send(implicit("1000"))
     bus.run(4.1)
     assert relay.output(0) == pytest.approx(0.5, abs=0.02)
+
+
+def test_20_bits_go_to_the_display_and_a_time_does_not(bus, send):
+    relay = bus.add(object="boolean", id="Q0201", subscribe="Q0001", spi_bits=16)
+    send(implicit("1000"), implicit("1000", "0042"), implicit("1000", "12345678"))
+    assert relay.spi == ["0042"]

@@ -287,3 +287,11 @@ def test_a_lamp_counts_hours_only_while_it_is_lit(bus, lamp, send, read):
         send(command(code))
         bus.run(60 * minutes + 1)
     assert read(quick(101), 0) == f"{3 << 4:09X}"
+
+
+def test_a_lamp_for_lighting_ignores_the_flash_bits(bus, send):
+    lamp = bus.add(object="lamp", id="Q0001", dimming="linear")
+    send(command("00660"))  # a control lamp would flash on these bits
+    for flash_bits in "048C":
+        send(message("0000", flash_bits, TIME))
+        assert shares(bus, lamp, [WHITE]) == [0x66 / 256]

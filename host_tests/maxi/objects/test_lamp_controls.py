@@ -235,9 +235,8 @@ def test_the_published_value_is_the_main_lamps_alone(bus, read):
     assert read(quick(1), 1) == "00000000" + NIGHT
 
 
-def test_the_second_lamp_can_have_two_buttons_and_a_stop(bus, take):
+def test_the_second_lamp_can_have_two_buttons_and_a_stop(bus):
     switch = bus.add(object="lamp", id="Q0001", subscribe="Q0002", buttons=2)
     for number in (4, 6, 5):
         switch.press(number)
-    assert {each.id for each in bus.telegrams} == {"Q0002"}
-    assert take() == [ON, BACK, OFF]
+    assert [each.hex for each in bus.telegrams] == [command(each, 2) for each in (ON, BACK, OFF)]

@@ -67,16 +67,17 @@ def test_a_pause_ends_a_telegram_whose_break_came_first_but_not_half_of_one(bus)
 
 def test_cts_holds_the_host_back_while_the_bus_cannot_take_more(bus):
     modem = add(bus)
-    bus.shorted = True
+    long = message(quick(1), "A5" * 500 + "0")
+    bus.send(long)
+    bus.run(0.002)
     texts = [message(quick(n), "F") for n in range(1, 21)]
     give(bus, modem, framed(*texts))
     assert modem.output(CTS) == 0
     modem.set_input(3, True)
     bus.run(0.001)
     assert modem.output(CTS) == 1
-    bus.shorted = False
-    bus.run(1)
-    assert (line(bus), modem.output(CTS)) == (texts, 0)
+    bus.run(0.1)
+    assert (line(bus), modem.output(CTS)) == ([long, *texts], 0)
 
 
 def test_inputs_1_and_2_invert_the_serial_lines(bus):

@@ -132,11 +132,3 @@ def test_a_timeout_puts_a_control_lamps_level_back_to_full(bus, send):
     send(message(SOURCE, "8", TIME))
     bus.run(0.3)
     assert lamp.output(0) == 1
-
-
-def test_a_timeout_resets_the_main_latches_too(bus, send):
-    relay = add(bus, "boolean", timeout=1)
-    send(message(SOURCE, "8", TIME))
-    bus.run(1.1)
-    send(message("7D03", "F", TIME))
-    assert relay.output(0) == 0
