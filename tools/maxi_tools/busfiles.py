@@ -2,8 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,9 +19,44 @@ FORMAT = 1
 MOST_NODES = 1000
 MOST_CHARACTERS = 2_000_000
 
-Section = tuple[str, dict[str, str], dict[int, int]]  # a name, keys, and whole attributes
+Section = tuple[str, Mapping[str, object], dict[int, int]]  # a name, keys, and whole attributes
 
-_OWN_KEYS = ("file", "unit", "position_m")
+ENTITIES = (
+    *("light", "button", "sensor", "keys", "lock"),
+    *(f"{side}-{pin}" for side in ("input", "output") for pin in range(4)),
+)
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """What a bridge may show of a node, and do to it. Each field is a key."""
+
+    entities: tuple[str, ...] | None = None  # None leaves the choice to the bridge
+    allow_unlock: bool = False
+    share_keys: bool = False
+
+    def to_keys(self) -> dict[str, object]:
+        return {key: each for key, each in asdict(self).items() if each not in (None, False)}
+
+
+def _entities(value: object) -> tuple[str, ...]:
+    if values.word(value) == "none":
+        return ()
+    names = value if isinstance(value, list) else str(value).replace(";", ",").split(",")
+    known = {name.replace("-", ""): name for name in ENTITIES}
+    for name in names:
+        if values.word(name).replace("-", "") not in known:
+            raise MaxiError(f"{name!r} will not do; use {values.either([*ENTITIES, 'none'])}")
+    return tuple({known[values.word(name).replace("-", "")]: None for name in names})
+
+
+_flag = partial(values.pick, choices={"true": True, "false": False})
+_SHARING: dict[str, Callable[[object], Any]] = {
+    "entities": _entities,
+    "allow_unlock": _flag,
+    "share_keys": _flag,
+}
+_OWN_KEYS = ("file", "unit", "position_m", *_SHARING)
 
 
 @dataclass(frozen=True)
@@ -30,6 +65,7 @@ class Entry:
     device: Device
     unit: str = ""
     position_m: float = 0
+    sharing: Sharing = Sharing()
 
     @property
     def serial(self) -> bytes | None:
@@ -106,7 +142,17 @@ def _entry(name: str, given: dict[str, Any], speed: int, path: Path) -> Entry:
     device = devices.from_keys({"speed": speeds.name(speed)} | keys, where, folder)
     if device.speed() != speed:
         raise MaxiError(f"{where}: speed differs from the bus's; remove it")
-    return Entry(name, device, unit, position_m)
+    return Entry(name, device, unit, position_m, _sharing(given, where))
+
+
+def _sharing(given: dict[str, Any], where: str) -> Sharing:
+    found: dict[str, Any] = {}
+    for key, parse in _SHARING.items():
+        try:
+            found |= {key: parse(given[key])} if key in given else {}
+        except MaxiError as error:
+            raise MaxiError(f"{where}: {key}: {error}") from None
+    return Sharing(**found)
 
 
 def _refuse_twins(entries: list[Entry], path: Path) -> None:

@@ -11,7 +11,7 @@ from maxi_tools.installer.master import Master
 
 
 def collect(master: Master, entries: list[Entry], remark: Callable[[str], None]) -> list[Section]:
-    """`entries` give names and units. One whose node is missing is kept, for its replacement."""
+    """`entries` give what no node holds. One whose node is missing is kept, for its replacement."""
     nodes = [node for node in survey.scan(master) if not node.is_adapter]
     if not nodes or any(node.duplicate == "serial" for node in nodes):
         raise NodeError("no node answers, or two have one serial number; try maxi scan")
@@ -37,7 +37,8 @@ def collect(master: Master, entries: list[Entry], remark: Callable[[str], None])
 def _section(
     name: str, entry: Entry | None, serial: bytes | None, words: dict[int, int]
 ) -> Section:
-    keys = {"object": readback.object_name(words) or "blank"}
+    keys: dict[str, object] = {"object": readback.object_name(words) or "blank"}
     keys |= {"serial": identifiers.spell(serial)} if serial else {}
     keys |= {"unit": entry.unit} if entry and entry.unit else {}
+    keys |= entry.sharing.to_keys() if entry else {}
     return name, keys, words
