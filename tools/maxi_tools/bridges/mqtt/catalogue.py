@@ -1,0 +1,225 @@
+"""Which entities the nodes of a bus file have, and how a command reaches each node.
+
+It goes by the attributes alone, so a backup gives the same as the file that it was made from.
+"""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from maxi import objects
+from maxi.attributes import fields
+from maxi.wire import signature
+from maxi.wire.identifier import DEFAULT_BASE, EVERY_GROUP, group, is_process_value
+from maxi_tools import busfiles, datatypes, identifiers
+from maxi_tools.bridges.mqtt.entities import (
+    BinarySensor,
+    Button,
+    Entity,
+    Keys,
+    Lock,
+    Output,
+    Sensor,
+    Switch,
+)
+from maxi_tools.bridges.mqtt.light import Light
+from maxi_tools.busfiles import Entry
+from maxi_tools.devices.values import either
+from maxi_tools.errors import MaxiError
+
+_STAIRCASE_WARNING_S = 31
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A node that is shown. Identifiers are spelled as a telegram's are."""
+
+    entry: Entry
+    entities: list[Entity]
+    address: tuple[bytes, int]  # for explicit messages
+    own: str | None
+    shares_own: bool  # so a message with it may be another node's
+    subscriptions: set[str]
+    groups: set[str]
+    lapses_s: list[float]  # its outputs may change by themselves this long after a message
+    data_type: str
+    route: str | None  # the identifier for commands, or None to write them to attribute 2
+
+    @property
+    def is_written(self) -> bool:
+        return not self.route and any(isinstance(each, Output) for each in self.entities)
+
+
+class _Facts:
+    def __init__(self, entry: Entry) -> None:
+        self.entry = entry
+        self.attributes = attributes = entry.attributes
+        self.object = attributes[fields.OBJECT]
+        self.own = attributes.identifier(fields.PUBLISHER_ID)
+        self.followed = attributes.identifier(fields.SUBSCRIBER_ID)
+        self.publishes = signature.expand_type(attributes[fields.PUBLISHER_TYPE])
+        self.takes = signature.expand_type(attributes[fields.SUBSCRIBER_TYPE])
+        self.is_lamp = self.object == objects.LAMP
+        self.has_buttons = self.is_lamp and self.publishes == signature.LAMPCTRL
+        self.has_encoder = self.has_buttons and not attributes[fields.LAMP_NO_ENCODER]
+        self.value_type = datatypes.stored_name(
+            attributes[fields.PUBLISHER_TYPE], attributes[fields.PUBLISHER_UNSIGNED]
+        )
+        # §7e.3.2: a lamp with buttons obeys both of its identifiers.
+        heard = (self.followed, self.own if self.has_buttons else None)
+        self.subscriptions = {each for each in heard if each}
+
+    def possible(self) -> list[str]:
+        names = ["light"] if self.is_lamp else []
+        if self.has_buttons and self.own:
+            names.append("button")
+        if self.takes == signature.TIME and self.object == objects.KEYPAD:
+            names.append("lock")
+        if self.takes == signature.TIME and self.object in (objects.BOOLEAN, objects.ADDA):
+            names += [f"output-{pin}" for pin in range(4)]
+        if self.own and self.object == objects.KEYPAD:
+            names.append("keys")
+        elif self.own and is_process_value(self.own) and self.object != objects.MODEM:
+            if self.publishes == signature.TIME:
+                names += [f"input-{pin}" for pin in range(4)]
+            elif re.search("FIX|RAW|BCD|FLOAT", self.value_type or ""):
+                names.append("sensor")
+        return names
+
+
+class _Installation:
+    def __init__(self, entries: list[Entry]) -> None:
+        self.nodes = [_Facts(each) for each in entries]
+        self._addresses = Counter(busfiles.address(node.attributes) for node in self.nodes)
+        self._publishers: dict[bytes | None, list[_Facts]] = defaultdict(list)
+        self._listeners: dict[bytes, list[_Facts]] = defaultdict(list)
+        for node in self.nodes:
+            self._publishers[node.own].append(node)
+            for identifier in node.subscriptions:
+                self._listeners[identifier].append(node)
+        self._usual = {node: self._usual_entities(node) for node in self.nodes}
+
+    def chosen(self, node: _Facts) -> list[str]:
+        given = node.entry.sharing.entities
+        return self._usual[node] if given is None else list(given)
+
+    def address(self, node: _Facts) -> tuple[bytes, int] | None:
+        """By its identifier where that will do, since a replacement has the same one."""
+        address, serial = busfiles.address(node.attributes), node.entry.serial
+        if serial and not (address and self._addresses[address] == 1):
+            return serial, DEFAULT_BASE
+        return address
+
+    def shares_own(self, node: _Facts) -> bool:
+        return len(self._publishers[node.own]) > 1
+
+    def route(self, node: _Facts) -> bytes | None:
+        """An identifier that moves no other node's outputs, unless the node's own button would."""
+        attributes, followed = node.attributes, node.followed
+        is_numbered = not attributes[fields.SUBSCRIBER_NO_COUNT]
+        if is_numbered or attributes.delay(fields.SUBSCRIBER_DELAY):
+            return None
+        others = (
+            {*self._listeners[followed], *self._publishers[followed]} - {node} if followed else ()
+        )
+        is_free = (
+            followed
+            and is_process_value(followed)
+            and (followed != node.own or node.has_buttons)
+            and all(node.is_lamp and self._is_wall_switch(each) for each in others)
+        )
+        # A wall switch must hear of a change, or its next press would repeat it.
+        if is_free and others:
+            return followed
+        if node.has_buttons and node.own and is_process_value(node.own):
+            return node.own
+        return followed if is_free else None
+
+    def _is_wall_switch(self, node: _Facts) -> bool:
+        return node.has_buttons and (self.chosen(node) or self._usual[node]) == ["button"]
+
+    def _usual_entities(self, node: _Facts) -> list[str]:
+        """A lamp and its wall switch are one object, so only their places can tell them apart."""
+        names, attributes = set(), node.attributes
+        if node.is_lamp:
+            is_control = node.own and (
+                node.has_encoder
+                or not is_process_value(node.own)
+                or any(each.own != node.own for each in self._listeners[node.own])
+            )
+            obeys = node.followed not in (None, node.own) or attributes[fields.GROUP] != EVERY_GROUP
+            names |= {"button"} if is_control else set()
+            names |= {"light"} if obeys or not (is_control and node.has_buttons) else set()
+        # An output with safety serial numbers is nothing to switch by a slip of the finger.
+        if node.followed and attributes[fields.SUBSCRIBER_NO_COUNT]:
+            names |= {"output-0", "lock"}
+        if node.is_lamp or not node.followed or (node.own and self._listeners[node.own]):
+            names.add("input-0")
+        return [name for name in node.possible() if name in names | {"keys", "sensor"}]
+
+
+def listings(entries: list[Entry], where: str) -> tuple[list[Listing], list[str]]:
+    """Also the names of nodes that have something to show, and no address to be asked at."""
+    installation = _Installation(entries)
+    found, unreachable = [], []
+    for node in installation.nodes:
+        names, possible = installation.chosen(node), node.possible()
+        for name in names:
+            if name not in possible:
+                raise MaxiError(
+                    f"{where}: [nodes.{node.entry.name}]: entities: this node has no {name}; "
+                    f"use {either([*possible, 'none'])}"
+                )
+        address = installation.address(node)
+        if names and address:
+            found.append(_listing(node, names, address, installation))
+        elif names:
+            unreachable.append(node.entry.name)
+    return found, unreachable
+
+
+def _listing(
+    node: _Facts, names: list[str], address: tuple[bytes, int], installation: _Installation
+) -> Listing:
+    attributes, route = node.attributes, installation.route(node)
+    groups = {attributes[fields.GROUP]} - {EVERY_GROUP}
+    groups |= {EVERY_GROUP} if attributes[fields.EVERY_GROUP_ON] else set()
+    timeout_s = (attributes.duration(fields.TIMEOUT) or 0) / 1000
+    lapses_s = [timeout_s, (attributes.duration(fields.GROUP_TIMEOUT) or 0) / 10]
+    lapses_s += [timeout_s - _STAIRCASE_WARNING_S] if node.is_lamp else []
+    return Listing(
+        entry=node.entry,
+        entities=[each for name in names for each in _entities(node, name, names, not route)],
+        address=address,
+        own=identifiers.spell(node.own) if node.own else None,
+        shares_own=installation.shares_own(node),
+        subscriptions={identifiers.spell(each) for each in node.subscriptions},
+        groups={identifiers.spell(group(number)) for number in groups},
+        lapses_s=[each for each in lapses_s if each > 0],
+        data_type="LAMPCTRL" if node.is_lamp else "TIME",
+        route=identifiers.spell(route) if route else None,
+    )
+
+
+def _entities(node: _Facts, name: str, names: list[str], is_written: bool) -> list[Entity]:
+    entry, own = node.entry, identifiers.spell(node.own) if node.own else ""
+    match name.split("-"):
+        case ["light"]:
+            return [Light(node.attributes, is_written)]
+        case ["button"]:
+            buttons: list[Entity] = [Button(name, own, node.has_encoder)]
+            # Inputs 4-7 of a wall switch are a second control. A lamp's are seldom wired.
+            if node.followed and node.followed != node.own and "light" not in names:
+                buttons.append(Button("button-2", identifiers.spell(node.followed), False))
+            return buttons
+        case ["lock"]:
+            return [Lock(entry.sharing.allow_unlock)]
+        case ["keys"]:
+            count = 16 if node.attributes[fields.KEYPAD_4_BY_4] else 12
+            return [Keys(own, count, entry.sharing.share_keys)]
+        case ["output", pin]:
+            return [Switch(name, int(pin))]
+        case ["input", pin]:
+            return [BinarySensor(name, int(pin))]
+        case _:
+            return [Sensor(node.value_type or "", entry.unit)]
