@@ -205,6 +205,22 @@ def test_a_held_button_is_one_event_and_the_lamp_shows_where_the_ramp_ended(buil
     assert site.state("lamp/light")["brightness"] == site.nodes["lamp"].level == 227
 
 
+def test_each_control_of_a_double_switch_and_each_step_of_a_knob_is_an_event(build):
+    site = build(
+        double=SWITCH | {"subscribe": "Q0002", "entities": "button"},
+        knob=SWITCH | {"id": "Q0003", "encoder": True},
+    )
+    site.nodes["double"].press(4)
+    for command in ("level 146", "up", "up"):
+        site.bus.publish("Q0003", "LAMPCTRL", command)
+    site.run()
+    assert site.events == [
+        ("double/button-2/event", "on"),
+        ("knob/button/event", "level", 146),
+        *[("knob/button/event", "up")] * 2,
+    ]
+
+
 def test_a_wall_switch_stays_in_step_with_a_command_which_is_no_event(build):
     site = build(switch=SWITCH, lamp=LAMP)
     site.set("lamp/light", {"state": "ON"})
@@ -238,6 +254,7 @@ def test_a_colour_outlasts_dimming_and_switching_off(build):
     site.set("lamp/light", {"state": "ON", "brightness": 255})
     site.set("lamp/light", {"state": "OFF"})
     assert lamp.colour == (0, 0, 0, 0)
+    assert site.state("lamp/light") == {"state": "OFF", "color_mode": "rgbw", "color": orange}
     site.set("lamp/light", {"state": "ON"})
     assert lamp.colour == (255, 100, 0, 50)
 

@@ -170,7 +170,7 @@ class Sensor(Input):
     def show(self, telegram: Telegram) -> None:
         if telegram.type == self._data_type:
             value = telegram.value
-            self.state = f"{value:.10g}" if isinstance(value, float) else UNKNOWN
+            self.state = f"{value:.7g}" if isinstance(value, float) else UNKNOWN
 
 
 class Button(Event):

@@ -64,7 +64,7 @@ class Light(Output):
         state: Config = {"state": "ON" if self._is_on else "OFF", "color_mode": self._mode}
         if self._is_on and self._mode != "onoff":
             state["brightness"] = self._brightness
-        if self._is_on and self._channels:
+        if self._channels:  # also when off: Home Assistant warns of a mode without its colour
             state["color"] = dict(zip(self._channels, self._hue, strict=False))
         self.state = json.dumps(state)
 
