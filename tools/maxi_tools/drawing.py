@@ -25,12 +25,10 @@ def to_svg(telegram: Telegram, edges_ns: list[float], speed: int) -> bytes:
     first = _MARGIN + timing.START_T * _PIXELS_PER_T
     xs = [_MARGIN, *(round(first + (each - edges_ns[0]) * scale, 1) for each in edges_ns)]
     width = max(xs[-1] + timing.RESET_T * _PIXELS_PER_T, 700)
-    plain = bytes.fromhex(telegram.hex)
-    bits = f" {telegram.priority}" + "".join(f"{byte:08b}" for byte in plain)
 
     parts = [f'<rect width="{width}" height="{_HEIGHT}" fill="white"/>']
     at = 0
-    for place, (name, count) in enumerate(_fields(telegram, plain)):
+    for place, (name, count) in enumerate(fields_of(telegram)):
         left, right = xs[min(at, len(xs) - 1)], xs[min(at + count, len(xs) - 1)]
         parts.insert(  # under all labels
             1,
@@ -39,7 +37,7 @@ def to_svg(telegram: Telegram, edges_ns: list[float], speed: int) -> bytes:
         )
         parts.append(_text((left + right) / 2, _FIELDS + 16 * (place % 2), name))
         at += count
-    for bit, left, right in zip(bits, xs, xs[1:], strict=False):
+    for bit, left, right in zip(bits_of(telegram), xs, xs[1:], strict=False):
         parts.append(_text((left + right) / 2, _BITS, bit))
     steps = "".join(f"H{x}V{_LOW if place % 2 else _HIGH}" for place, x in enumerate(xs[1:]))
     parts.append(f'<path d="M{_MARGIN} {_LOW}{steps}H{width}" fill="none" stroke="black"/>')
@@ -52,7 +50,14 @@ def to_svg(telegram: Telegram, edges_ns: list[float], speed: int) -> bytes:
     ).encode()
 
 
-def _fields(telegram: Telegram, plain: bytes) -> list[tuple[str, int]]:
+def bits_of(telegram: Telegram) -> str:
+    """A character for each, descrambled. The start bit has no value, and is a space."""
+    return f" {telegram.priority}" + "".join(f"{byte:08b}" for byte in bytes.fromhex(telegram.hex))
+
+
+def fields_of(telegram: Telegram) -> list[tuple[str, int]]:
+    """The name and the number of bits of each, from the start bit on."""
+    plain = bytes.fromhex(telegram.hex)
     header = min(telegrams.header_length(plain), len(plain))
     fields = [("start", 1), ("priority", 1)]
     if header > 2 and identifier.is_explicit(plain):

@@ -1,0 +1,120 @@
+"""A bus that is simulated here: controls move the nodes' inputs, and outputs are read at theirs."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+
+from maxi.attributes import fields
+from maxi_tools import identifiers
+from maxi_tools.busfiles import BusFile, Entry
+from maxi_tools.connections.adapter import Adapter
+from maxi_tools.connections.connection import Connection
+from maxi_tools.connections.streams import SimulatedStream
+from maxi_tools.devices.analog import TEMPERATURE_CHANNEL
+from maxi_tools.sim import Node, server
+from maxi_tools.web.line import Line
+from maxi_tools.web.nodes import KnownNode
+from maxi_tools.web.profile import Profile
+
+_DEBOUNCE_S = 0.04
+_QUADRATURE_S = 0.005
+_ANALOG_OUTPUT = 6
+_ROOM_CELSIUS, _HALF_SUPPLY = 21.5, 0.5
+
+
+class Simulation:
+    """Once it is open, only the bus's thread may touch it."""
+
+    def __init__(self, described: BusFile) -> None:
+        self._bus, nodes = server.build(described)
+        self.entries = {identifiers.parse(nodes[e.name].serial): e for e in described.entries}
+        self._nodes = {serial: nodes[entry.name] for serial, entry in self.entries.items()}
+
+    def __getitem__(self, node: KnownNode) -> Node:
+        return self._nodes[node.serial]
+
+    @contextmanager
+    def open(self) -> Iterator[Connection]:
+        with closing(Adapter(SimulatedStream(self._bus))) as adapter:
+            yield adapter
+
+    def forget_telegrams(self) -> None:
+        self._bus.telegrams.clear()
+
+
+class Pins:
+    def __init__(self, line: Line, simulation: Simulation, nodes: list[KnownNode]) -> None:
+        self._line = line
+        self._simulation = simulation
+        self._nodes = nodes
+        for node in nodes:
+            options = _entry(node).device.options
+            active = set(options.get("pull_up", ())) ^ set(options.get("invert_inputs", ()))
+            node.inputs = sum(0b1000 >> number for number in active if number < 4)
+            is_celsius = options.get("adc_channel") == TEMPERATURE_CHANNEL
+            node.analog = _ROOM_CELSIUS if is_celsius else _HALF_SUPPLY
+            simulation[node].set_analog(node.analog)
+        self._contacts = {node: node.inputs or 0 for node in nodes}
+
+    async def hold(self, node: KnownNode, number: int, released: asyncio.Event) -> None:
+        await self._move(node, [(number, True)], _DEBOUNCE_S)
+        await released.wait()
+        await self._move(node, [(number, False)], _DEBOUNCE_S)
+
+    async def turn(self, node: KnownNode, up: bool) -> None:
+        first, second = (0, 1) if up else (1, 0)
+        steps = [(first, True), (second, True), (first, False), (second, False)]
+        await self._move(node, steps, _QUADRATURE_S)
+
+    async def press_key(self, node: KnownNode, code: int) -> None:
+        row, column = divmod(code, node.known.matrix[1])
+        await self._touch(node, lambda pins: pins.press_key(row, column, _DEBOUNCE_S))
+
+    async def set_contact(self, node: KnownNode, number: int, closed: bool) -> None:
+        await self._move(node, [(number, closed)], _DEBOUNCE_S)
+        bit = 0b1000 >> number
+        self._contacts[node] = self._contacts[node] & ~bit | bit * closed
+
+    async def set_analog(self, node: KnownNode, value: float) -> None:
+        await self._touch(node, lambda pins: pins.set_analog(value))
+        node.analog = value
+
+    async def read_outputs(self) -> None:
+        def read(_: Connection) -> list[list[float]]:
+            return [_outputs(node, self._simulation[node]) for node in self._nodes]
+
+        for node, outputs in zip(self._nodes, await self._line.do(read), strict=True):
+            node.outputs, node.inputs = outputs, self._contacts[node]
+
+    async def _move(self, node: KnownNode, steps: list[tuple[int, bool]], each_s: float) -> None:
+        """Simulated time passes after each step, so that a busy PC cannot make one too short."""
+        inverted = _entry(node).device.options.get("invert_inputs", ())
+
+        def move(connection: Connection) -> None:
+            for number, active in steps:
+                self._simulation[node].set_input(number, active != (number in inverted))
+                connection.pause(each_s)
+
+        await self._line.do(move)
+
+    async def _touch(self, node: KnownNode, action: Callable[[Node], None]) -> None:
+        await self._line.do(lambda _: action(self._simulation[node]))
+
+
+def _entry(node: KnownNode) -> Entry:
+    assert node.entry, "every simulated node comes from the file"
+    return node.entry
+
+
+def _outputs(node: KnownNode, pins: Node) -> list[float]:
+    profile, inverted = node.known, _entry(node).device.options.get("invert_outputs", ())
+    numbers = [_ANALOG_OUTPUT] if profile.has_analog_output else range(4)
+    shares = [abs(pins.output(number) - (number in inverted)) for number in numbers]
+    return [round(_level(profile, share), 4) for share in shares]
+
+
+def _level(profile: Profile, share: float) -> float:
+    """How bright a lamp looks, by the eye curve of annex C.4, if it dims by that."""
+    if profile.kind != "lamp" or not profile.attributes[fields.GAMMA]:
+        return share
+    return 9.033 * share if share <= 0.008856 else float(1.16 * share ** (1 / 3) - 0.16)

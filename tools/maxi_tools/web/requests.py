@@ -1,0 +1,158 @@
+"""What a page may ask for. It can operate only the parts that a node's card has."""
+
+import asyncio
+import json
+import re
+from collections.abc import Awaitable, Callable, Container
+from contextlib import suppress
+from typing import Any
+
+from maxi.attributes import fields
+from maxi_tools import identifiers, telegrams
+from maxi_tools.devices import readback
+from maxi_tools.errors import MaxiError
+from maxi_tools.installer import plan
+from maxi_tools.web.nodes import KnownNode
+from maxi_tools.web.station import RealStation, SimulatedStation, Station
+from maxi_tools.web.trace import trace
+
+Request = dict[str, Any]
+Answer = dict[str, Any] | None
+
+_SHOWN_HEX = re.compile(r"[0-9A-F]*x*")
+_LONGEST_HOLD_S = 30
+_UNKNOWN = "that request is not known; load the page again"
+
+
+class Requests:
+    def __init__(self, station: Station) -> None:
+        self._station = station
+        self._held: tuple[asyncio.Event, asyncio.Task[None]] | None = None
+        self._handlers: dict[str, Callable[[Request], Awaitable[Answer]]] = {
+            "press": self._press,
+            "release": self._release,
+            "turn": self._turn,
+            "key": self._key,
+            "contact": self._contact,
+            "unforce": self._unforce,
+            "analog": self._analog,
+            "light": self._light,
+            "poll": self._poll,
+            "scan": self._scan,
+            "settings": self._settings,
+            "trace": self._trace,
+        }
+
+    async def handle(self, text: str) -> Answer:
+        try:
+            request = json.loads(text)
+            handler = self._handlers[request["do"]]
+        except (ValueError, TypeError, KeyError, RecursionError):
+            raise MaxiError(_UNKNOWN) from None
+        return await handler(request)
+
+    async def let_go(self) -> None:
+        """No button stays down for a page that has gone."""
+        with suppress(MaxiError):
+            await self._release({})
+
+    async def _press(self, request: Request) -> Answer:
+        node, part = self._part(request, "buttons")
+        number = _whole(request.get("input"), [each["input"] for each in part["buttons"]])
+        await self._release(request)
+        released = asyncio.Event()
+        holding = asyncio.create_task(self._station.controls.hold(node, number, released))
+        asyncio.get_running_loop().call_later(_LONGEST_HOLD_S, released.set)
+        self._held = released, holding
+        return None
+
+    async def _release(self, _: Request) -> Answer:
+        if self._held:
+            (released, holding), self._held = self._held, None
+            released.set()
+            await holding
+        return None
+
+    async def _turn(self, request: Request) -> Answer:
+        node, _ = self._part(request, "knob")
+        await self._station.controls.turn(node, _whole(request.get("by"), (-1, 1)) > 0)
+        return None
+
+    async def _key(self, request: Request) -> Answer:
+        node, part = self._part(request, "keypad")
+        code = _whole(request.get("code"), range(part["rows"] * part["columns"]))
+        await self._station.controls.press_key(node, code)
+        return None
+
+    async def _contact(self, request: Request) -> Answer:
+        node, _ = self._part(request, "contacts")
+        number, closed = _whole(request.get("input"), range(4)), request.get("closed") is True
+        await self._station.controls.set_contact(node, number, closed)
+        return None
+
+    async def _unforce(self, request: Request) -> Answer:
+        if isinstance(self._station, RealStation):
+            await self._station.controls.unforce(self._node(request))
+        return None
+
+    async def _analog(self, request: Request) -> Answer:
+        node, part = self._part(request, "analog")
+        value = request.get("value")
+        if not (isinstance(value, int | float) and part["min"] <= value <= part["max"]):
+            raise MaxiError(_UNKNOWN)
+        if isinstance(self._station, SimulatedStation):
+            await self._station.controls.set_analog(node, value)
+        return None
+
+    async def _light(self, request: Request) -> Answer:
+        node, _ = self._part(request, "lamp")
+        given, identifier = request.get("levels"), node.known.light_id
+        if not (identifier and isinstance(given, list) and len(given) == 4):
+            raise MaxiError(_UNKNOWN)
+        levels = [_whole(each, range(256)) for each in given]
+        skipped = [0] * node.known.attributes.delay(fields.SUBSCRIBER_DELAY)
+        value = {"levels": skipped + levels} if any(levels) or skipped else "off"
+        plain = telegrams.parse_hex(telegrams.compose(identifier, "LAMPCTRL", value))
+        await self._station.line.send(plain)
+        return None
+
+    async def _poll(self, request: Request) -> Answer:
+        node, _ = self._part(request, "poll")
+        await self._station.line.send(identifiers.parse(node.known.id or ""))
+        return None
+
+    async def _scan(self, _: Request) -> Answer:
+        if isinstance(self._station, RealStation):
+            self._station.surveyor.start_afresh()
+        return None
+
+    async def _settings(self, request: Request) -> Answer:
+        node = self._node(request)
+        keys = readback.to_keys(node.profile.words) if node.profile else {}
+        rows = [[name, plan.show(value)] for name, value in keys.items()]
+        return {"settings": {"key": node.key, "rows": rows}}
+
+    async def _trace(self, request: Request) -> Answer:
+        shown, priority = request.get("hex"), _whole(request.get("priority"), (0, 1))
+        if not (isinstance(shown, str) and _SHOWN_HEX.fullmatch(shown)):
+            raise MaxiError(_UNKNOWN)
+        return {"trace": trace(shown, priority, self._station.line.speed) | {"hex": shown}}
+
+    def _node(self, request: Request) -> KnownNode:
+        node = self._station.installation.nodes.get(str(request.get("node")))
+        if not node:
+            raise MaxiError("that node is not known")
+        return node
+
+    def _part(self, request: Request, name: str) -> tuple[KnownNode, Any]:
+        node = self._node(request)
+        parts = next(card["parts"] for card in self._station.cards() if card["key"] == node.key)
+        if name not in parts:
+            raise MaxiError(f"{node.name} has no {name}")
+        return node, parts[name]
+
+
+def _whole(value: object, allowed: Container[int]) -> int:
+    if type(value) is not int or value not in allowed:
+        raise MaxiError(_UNKNOWN)
+    return value

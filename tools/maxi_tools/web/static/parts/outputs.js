@@ -1,0 +1,19 @@
+// Boolean outputs, as indicator lights.
+
+import { html } from "../dom.js";
+
+export function outputs({ labels }) {
+  const lights = labels.map((label) => html("span", { role: "img" }, label));
+
+  function show(state) {
+    lights.forEach((light, number) => {
+      const level = state.outputs?.[number];
+      const word = level === undefined ? "unknown" : level ? "on" : "off";
+      light.className = word;
+      light.setAttribute("aria-label", `Output ${labels[number]}: ${word}`);
+    });
+  }
+
+  const row = html("div", { class: "outputs" }, ...lights);
+  return { element: html("div", {}, html("p", { class: "hint" }, "Outputs"), row), show };
+}
