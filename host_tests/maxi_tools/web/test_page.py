@@ -102,6 +102,9 @@ def test_the_houses_colour_keypad_contact_and_thermometer(page, visit):
     card(page, "lounge-lamp").get_by_label("Colour").fill("#0000ff")
     expect(card(page, "lounge-lamp").locator(".lamp")).to_have_css("--hue", "0 0 255")
 
+    card(page, "table-lamp").get_by_role("slider").fill("3")
+    expect(level(page, "table-lamp")).to_have_text("43 %")  # 109 of 255
+
     for key in "1234":
         click(page, "door-lock", key)
     expect(card(page, "door-lock").get_by_label("Output Unlock: on")).to_be_visible()
@@ -194,18 +197,31 @@ def test_a_token_is_asked_for_and_taken_out_of_the_address(page, start, bus_file
     assert "token" not in page.url
 
 
-def test_the_log_keeps_only_its_newest_rows(page, visit, bus_file):
+def test_the_log_keeps_only_its_newest_rows_unless_it_is_paused(page, visit, bus_file):
+    def flood(first):
+        page.evaluate(
+            """async ([first, hex]) => {
+                const same = { at: 0, hex, priority: 0, ok: true };
+                const row = (number) => ({ ...same, number, text: `row-${number}.` });
+                const rows = Array.from({ length: 5000 }, (_, place) => row(first + place));
+                (await import("./log.js")).add({ rows, skipped: 7 });
+            }""",
+            [first, telegrams.compose("Q0001", "LAMPCTRL", {"levels": [85] * 512})],
+        )
+
     visit("--bus", f"sim:{bus_file(SWITCH_AND_LAMP)}")
-    page.evaluate(
-        """async (hex) => {
-            const row = (_, at) => ({ number: 1e6 + at, at, hex, ok: true, text: `row ${at}.` });
-            (await import("./log.js")).add({ rows: Array.from({ length: 5000 }, row), skipped: 7 });
-        }""",
-        telegrams.compose("Q0001", "LAMPCTRL", "on"),
-    )
-    expect(page.get_by_role("option")).to_have_count(200)
-    expect(page.get_by_role("option").first).to_contain_text("row 4999.")
-    expect(page.locator("#skipped")).to_contain_text("7")
-    for number, count in ((4000, 1), (3999, 0)):
-        page.get_by_label("Filter telegrams").fill(f"row {number}.")
-        expect(page.get_by_role("option")).to_have_count(count)
+    rows, wanted = page.get_by_role("option"), page.get_by_label("Filter telegrams")
+    flood(10_000)
+    expect(rows).to_have_count(200)
+    expect(rows.first).to_contain_text("row-14999.")
+    page.get_by_role("button", name="Pause").click()
+    flood(20_000)
+    expect(page.locator("#skipped")).to_contain_text("14")
+    for number, count in ((13_999, 0), (14_000, 1)):
+        wanted.fill(f"row-{number}.")
+        expect(rows).to_have_count(count)
+    rows.click()
+    expect(page.locator("#trace .bits")).to_contain_text("01010101" * 512)
+    wanted.fill("")
+    page.get_by_role("button", name="Resume").click()
+    expect(rows.first).to_contain_text("row-24999.")

@@ -81,7 +81,7 @@ def commands(bus):
         ("", "tap 0, hold 0, hold 0, tap 0, hold 0, hold 0, tap 0"),
         ("buttons = 2\nlocal = true", "tap 1, tap 0, hold 1, hold 0, tap 1, hold 0"),
         ('all_off_buttons = "main"', "tap 0, tap 0, hold 0, tap 0"),
-        ('encoder = true\nsubscribe = "Q0001"', "turn -1, turn 1, turn -1, turn 1, tap 4, tap 4"),
+        ('encoder = true\nsubscribe = "Q0001"', "turn -1, turn 1, turn -1, tap 4, turn -1, tap 4"),
     ],
     ids=["one button", "two buttons", "all off", "knob"],
 )

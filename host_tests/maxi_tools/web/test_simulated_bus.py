@@ -6,8 +6,11 @@ import json
 import pytest
 
 from maxi_tools import busfiles, sources
+from maxi_tools.sim import server
 from maxi_tools.web.requests import Requests
 from maxi_tools.web.station import SimulatedStation
+
+HOUSE = sources.EXAMPLES / "house" / "house.toml"
 
 
 async def ask(requests, node, do, **rest):
@@ -19,10 +22,34 @@ async def settle(station):
     await station.controls.read_outputs()
 
 
+def test_the_houses_door_and_stair_lamp_do_as_the_manual_says():
+    bus, nodes = server.build(busfiles.load(HOUSE))
+    lock, seen = nodes["door-lock"], []
+    for key in (1, 2, 3, 5, 1, 2, 3, 4, 0):
+        lock.press_key(*divmod(key, 4))
+        seen.append((lock.output(0), lock.output(1)))
+    assert seen == [(0, 0)] * 7 + [(1, 0), (0, 1)]
+
+    nodes["stair-switch"].press()
+    for seconds, level in ((13, 255), (2, 73), (29, 73), (2, 0)):
+        bus.run(seconds)
+        assert nodes["stair-lamp"].level == level
+
+
+def test_the_end_of_a_staircase_timer_is_no_error():
+    async def scenario():
+        known = SimulatedStation("house", busfiles.load(HOUSE)).installation.nodes.values()
+        for node in known:
+            node.take_error_word(1 << 35 - 23)  # Fig. 6a.8
+        return {node.name: node.errors for node in known}
+
+    errors = asyncio.run(scenario())
+    assert (errors["stair-lamp"], errors["heater"]) == ([], ["timeout"])
+
+
 def test_switches_are_told_from_lamps_by_their_use():
     async def scenario():
-        house = busfiles.load(sources.EXAMPLES / "house" / "house.toml")
-        return SimulatedStation("house", house).cards()
+        return SimulatedStation("house", busfiles.load(HOUSE)).cards()
 
     cards = asyncio.run(scenario())
     names = lambda section: [each["name"] for each in cards if each["section"] == section]  # noqa: E731

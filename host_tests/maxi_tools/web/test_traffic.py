@@ -25,7 +25,7 @@ def test_a_waveform_is_that_of_the_scrambled_bits():
 
 
 def test_a_password_is_in_neither_the_log_nor_the_waveform():
-    kept = log.Log(Names(None))
+    kept = log.Log(Names(None), {})
     kept.add(telegrams.describe(0, 0, bytes.fromhex(WRITE)), 0)
     [row] = kept.since(log.Cursor())["rows"]
     assert "0BDC" not in str(row)
@@ -42,7 +42,7 @@ def test_a_telegram_that_is_cut_off_can_be_drawn():
 
 
 def test_a_page_that_falls_behind_gets_the_newest_rows_and_a_count_of_the_rest():
-    kept, cursor = log.Log(Names(None)), log.Cursor()
+    kept, cursor = log.Log(Names(None), {}), log.Cursor()
     assert kept.since(cursor) is None
     for number in range(1000):
         kept.add(ON, number)
@@ -53,7 +53,7 @@ def test_a_page_that_falls_behind_gets_the_newest_rows_and_a_count_of_the_rest()
 
 
 def test_routine_reads_push_nothing_else_out_of_the_log():
-    kept = log.Log(Names(None))
+    kept = log.Log(Names(None), {})
     for telegram in [ON] + [READ] * 1000:
         kept.add(telegram, 0)
     rows = kept.since(log.Cursor())["rows"]

@@ -58,7 +58,8 @@ def web(
             if demo:
                 print("The door's code is 1 2 3 4.", flush=True)
             if access.is_open_to_others:
-                print("Whoever has that address can operate the bus. It is not encrypted.")
+                print("If a phone does not know the name, use this computer's IP address.")
+                print("Whoever has the token can operate the bus. Nothing is encrypted.")
             print("Ctrl-C ends it.", flush=True)
             if opens:
                 await asyncio.to_thread(webbrowser.open, address)

@@ -62,10 +62,12 @@ class Installation:
 
     def doubt_all(self) -> None:
         """Forget the nodes that have gone silent, and have the others read again."""
-        self.nodes = {key: node for key, node in self.nodes.items() if node.answers}
-        for node in self.nodes.values():
-            node.words.clear()
-            self.unread[node] = None
+        for node in list(self.nodes.values()):
+            if node.answers:
+                node.words.clear()
+                self.unread[node] = None
+            else:
+                del self.nodes[node.key]
         self._index()
 
     def _find(self, word: int) -> None:

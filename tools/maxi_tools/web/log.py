@@ -1,6 +1,7 @@
 """The latest telegrams, as rows for the page, and without passwords."""
 
 from collections import Counter, deque
+from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
@@ -8,6 +9,7 @@ from maxi.attributes import fields
 from maxi_tools.installer.survey import error_names
 from maxi_tools.installer.traffic import Names, without_password
 from maxi_tools.telegrams import Telegram
+from maxi_tools.web.nodes import KnownNode
 
 KEPT = 100  # of each sort
 
@@ -20,7 +22,8 @@ Cursor = Counter[bool]
 class Log:
     """Routine reads are kept apart, so that they never push out what happened in the house."""
 
-    def __init__(self, names: Names) -> None:
+    def __init__(self, names: Names, nodes: Mapping[str, KnownNode]) -> None:
+        self._nodes = nodes
         self._names = names
         self._counts = Cursor()
         self._kept: dict[bool, deque[tuple[int, float, Telegram]]]
@@ -49,6 +52,8 @@ class Log:
     def _row(self, number: int, at: float, heard: Telegram, is_routine: bool) -> dict[str, Any]:
         telegram = without_password(heard)
         record = self._names.record(telegram)
+        if node := self._nodes.get(telegram.id or ""):
+            record["name"] = node.name
         words = [telegram.meaning()[:_LONGEST_TEXT], record["unit"]]
         is_error_word = telegram.kind == "read" and telegram.attribute == fields.ERROR_WORD
         if is_error_word and telegram.ok and telegram.data:
@@ -59,5 +64,7 @@ class Log:
 
 
 def _is_routine(telegram: Telegram) -> bool:
-    by_serial = telegram.kind == "read" and (telegram.id or "").startswith("serial:")
-    return telegram.ok and (by_serial or (telegram.kind == "group" and telegram.poll))
+    """A read by serial number, a roll call, or an answer to one."""
+    if telegram.kind == "read" and telegram.ok:
+        return telegram.attribute == fields.SERIAL_NUMBER or str(telegram.id).startswith("serial:")
+    return telegram.kind == "group" and telegram.poll

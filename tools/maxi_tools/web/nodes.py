@@ -4,7 +4,8 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import Any
 
-from maxi.attributes import fields
+from maxi.attributes import errors, fields
+from maxi.attributes.words import put
 from maxi_tools import identifiers
 from maxi_tools.busfiles import Entry
 from maxi_tools.installer.survey import error_names
@@ -63,6 +64,8 @@ class KnownNode:
         }
 
     def take_error_word(self, word: int) -> None:
+        if self.profile and self.profile.kind == "lamp":  # that is how a staircase timer ends
+            word = put(word, (fields.ERROR_WORD, errors.TIMEOUT, 1), 0)
         present = error_names(word)
         seen = dict.fromkeys(self.past_errors + self.errors)
         self.errors, self.past_errors = present, [each for each in seen if each not in present]

@@ -26,7 +26,7 @@ KEYPAD_FORCED_S = 10.0  # after the last key. Its own keys do nothing meanwhile.
 CONTACT_FORCED_S = 590.0  # just before the node would end it by itself
 
 _MOST_STATUSES = 10_000
-_FULL, _HALF = 255, 128
+_HALF_LEVEL = 128
 
 
 @dataclass
@@ -47,9 +47,7 @@ class _Status:
             self.cover = command
 
     def ramp(self, white: int) -> int:
-        if white in (_FULL, lampctrl.MINIMUM_LEVEL) or self.next_ramp is None:
-            return lampctrl.UP if white < _HALF else lampctrl.DOWN
-        return self.next_ramp
+        return self.next_ramp or (lampctrl.UP if white < _HALF_LEVEL else lampctrl.DOWN)
 
 
 class Remote:
@@ -90,13 +88,15 @@ class Remote:
             await self._publish(node, number, lampctrl.NIGHT_LIGHT)
 
     async def turn(self, node: KnownNode, up: bool) -> None:
+        is_on, white = await self._look(node, self._status(node.known.id))
         for _ in range(2):  # §7e.7.3: a step for each edge of the first channel
-            is_on, white = await self._look(node, self._status(node.known.id))
             if up:
                 await self._publish(node, 0, lampctrl.UP if is_on else lampctrl.NIGHT_LIGHT)
+                is_on = True
             elif is_on:
-                is_lowest = white >> 2 <= lampctrl.MINIMUM_LEVEL >> 2
-                await self._publish(node, 0, lampctrl.OFF if is_lowest else lampctrl.DOWN)
+                is_on = white >> 2 > lampctrl.MINIMUM_LEVEL >> 2
+                await self._publish(node, 0, lampctrl.DOWN if is_on else lampctrl.OFF)
+                white = lampctrl.step(white, lampctrl.DOWN, lampctrl.MINIMUM_LEVEL)
 
     async def press_key(self, node: KnownNode, code: int) -> None:
         await self._force(node, code, KEYPAD_FORCED_S)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from maxi.attributes import fields
+from maxi.objects import lampctrl
 from maxi_tools import identifiers, telegrams
 from maxi_tools.devices import readback
 from maxi_tools.errors import MaxiError
@@ -110,8 +111,13 @@ class Requests:
         if not (identifier and isinstance(given, list) and len(given) == 4):
             raise MaxiError(_UNKNOWN)
         levels = [_whole(each, range(256)) for each in given]
-        skipped = [0] * node.known.attributes.delay(fields.SUBSCRIBER_DELAY)
-        value = {"levels": skipped + levels} if any(levels) or skipped else "off"
+        value: object = "off"
+        if node.known.is_colour_lamp and any(levels):
+            skipped = [0] * node.known.attributes.delay(fields.SUBSCRIBER_DELAY)
+            value = {"levels": skipped + levels}
+        elif step := round(levels[-1] * 7 / 255):
+            # After a long message, its wall switch would dim only one of its two whites (§7e.5).
+            value = f"level {lampctrl.expand_3_bits(step)}"
         plain = telegrams.parse_hex(telegrams.compose(identifier, "LAMPCTRL", value))
         await self._station.line.send(plain)
         return None

@@ -33,7 +33,7 @@ class Station(ABC):
 
     def __init__(self, title: str, opener: Opener, described: BusFile | None) -> None:
         self.installation = Installation(described.entries if described else [])
-        self.log = Log(Names(described))
+        self.log = Log(Names(described), self.installation.nodes)
         self.line = Line(opener, self._hear, self._reached)
         self.surveyor = Surveyor(self.line, self.installation)
         self._title = title

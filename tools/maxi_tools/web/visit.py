@@ -44,8 +44,7 @@ class Visit:
             answer = await requests.handle(text)
         except MaxiError as error:
             answer = {"notice": str(error)}
-        if answer:
-            await self._send(answer)
+        await self._send((answer or {}) | {"done": True})  # so that the page can pace itself
 
     async def _send(self, message: object) -> None:
         with suppress(ConnectionError):  # `run` finds that it has gone

@@ -1,7 +1,7 @@
 // Between a lamp's four levels, each from 0 to 1, and colours on the screen.
 
 const WARM = [1, 0.82, 0.52];
-const COLD = [0.72, 0.86, 1];
+const COLD = [0.6, 0.8, 1];
 const WHITE = [1, 0.95, 0.88];
 const AMBER = [1, 0.62, 0];
 
@@ -10,17 +10,17 @@ const mix = (...lights) =>
 
 /** Its hue at full strength, as red, green and blue, and how bright it is. */
 export function appearance(colours, [red, green, blue, white]) {
-  // No setting tells a white lamp from a tunable one, so the cold half shows only if it differs.
-  const cold = Math.abs(blue - white) > 0.02 ? blue : 0;
+  // No setting tells a white lamp from a tunable one, so its cold half counts only if it differs.
   const isWhite = colours === "white";
+  const cold = isWhite && Math.abs(blue - white) > 0.02 ? blue : null;
   const light = isWhite
-    ? mix([cold, COLD], [white, WARM])
+    ? mix([cold ?? 0, COLD], [white, WARM])
     : mix([1, [red, green, blue]], [white, colours === "rgba" ? AMBER : WHITE]);
   const peak = Math.max(...light);
   return {
     hue: peak ? light.map((each) => each / peak) : WARM,
-    level: isWhite ? white || cold : Math.max(red, green, blue, white),
-    cold: isWhite && Math.abs(blue - white) > 0.02 ? blue : null,
+    level: isWhite ? Math.max(white, cold ?? 0) : Math.max(red, green, blue, white),
+    cold,
   };
 }
 

@@ -26,8 +26,10 @@ export function refresh(withSettings) {
 export function showSettings({ key, rows }) {
   if (key !== card?.description.key) return;
   const all = [["serial", key.replace("serial:", "")], ...rows];
-  const row = ([name, value]) =>
-    html("div", { class: value === "none" ? "unset" : "" }, html("dt", {}, name), html("dd", {}, value));
+  const row = ([name, value]) => {
+    const shown = html("dd", { class: value === "none" ? "unset" : "" }, value);
+    return html("div", {}, html("dt", {}, name), shown);
+  };
   byId("settings").replaceChildren(...all.map(row));
 }
 

@@ -14,13 +14,14 @@ const rowOf = new WeakMap();
 let kept = { ordinary: [], routine: [] };
 let drawnUpTo = 0;
 let skipped = 0;
-let isPaused = false;
+let paused = null; // or what was kept at that moment
 let timer = null;
 let chosen = null;
 
 export function clear() {
   kept = { ordinary: [], routine: [] };
   skipped = 0;
+  setPaused(false);
   redraw();
 }
 
@@ -30,8 +31,15 @@ export function add(news) {
   skipped += news.skipped;
   timer ??= setTimeout(() => {
     timer = null;
-    if (!isPaused) drawNew();
+    drawNew();
   }, REDRAW_MS);
+}
+
+function setPaused(isPaused) {
+  paused = isPaused ? { ordinary: [...kept.ordinary], routine: [...kept.routine] } : null;
+  byId("pause").textContent = isPaused ? "Resume" : "Pause";
+  byId("pause").classList.toggle("active", isPaused);
+  drawNew();
 }
 
 function redraw() {
@@ -41,10 +49,13 @@ function redraw() {
 }
 
 function drawNew() {
-  const wanted = byId("filter").value.trim().toLowerCase();
-  const matches = (row) =>
-    [row.id, row.name, row.text, row.hex].join(" ").toLowerCase().includes(wanted);
-  const rows = [...kept.ordinary, ...(byId("routine").checked ? kept.routine : [])]
+  const words = byId("filter").value.toLowerCase().split(" ");
+  const matches = (row) => {
+    const text = [row.id, row.name, row.text, row.hex].join(" ").toLowerCase();
+    return words.every((word) => text.includes(word));
+  };
+  const { ordinary, routine } = paused ?? kept;
+  const rows = [...ordinary, ...(byId("routine").checked ? routine : [])]
     .filter((row) => row.number > drawnUpTo)
     .sort((first, second) => second.number - first.number);
   drawnUpTo = rows[0]?.number ?? drawnUpTo;
@@ -92,9 +103,4 @@ list.addEventListener("keydown", (event) => {
 });
 byId("filter").addEventListener("input", redraw);
 byId("routine").addEventListener("change", redraw);
-byId("pause").addEventListener("click", () => {
-  isPaused = !isPaused;
-  byId("pause").textContent = isPaused ? "Resume" : "Pause";
-  byId("pause").classList.toggle("active", isPaused);
-  if (!isPaused) drawNew();
-});
+byId("pause").addEventListener("click", () => setPaused(!paused));

@@ -1,16 +1,18 @@
 // Keeps a dragged slider from flooding the bus, and the bus from pulling it out of the hand.
 
+import { backlog } from "./socket.js";
+
 const GAP_MS = 80;
 const SETTLE_MS = 1000;
 
-/** Calls `action` at once, and then at most once in each gap, ending with the latest value. */
+/** Calls `action` with the latest value, at most once in each gap, and when the bus is ready. */
 export function paced(action) {
   let timer = null;
   let waiting = [];
 
   function next() {
     timer = waiting.length ? setTimeout(next, GAP_MS) : null;
-    if (waiting.length) action(waiting.pop());
+    if (waiting.length && !backlog()) action(waiting.pop());
   }
 
   return (value) => {

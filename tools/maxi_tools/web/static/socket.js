@@ -9,6 +9,7 @@ const REASONS = {
 };
 
 let socket = null;
+let unanswered = 0;
 
 /** From the address, where it should not stay for others to see. */
 function token() {
@@ -41,13 +42,21 @@ export function connect(listener) {
   own.onclose = (event) => lose(REASONS[event.code] ?? GONE);
   own.onmessage = (event) => {
     expectNews();
-    listener.onNews(JSON.parse(event.data));
+    const news = JSON.parse(event.data);
+    if (news.done) unanswered -= 1;
+    listener.onNews(news);
   };
   expectNews();
   socket = own;
+  unanswered = 0;
 }
 
 /** Nothing is kept for later: a command that acts late is worse than none. */
 export function send(request) {
-  if (socket?.readyState === WebSocket.OPEN) socket.send(JSON.stringify(request));
+  if (socket?.readyState !== WebSocket.OPEN) return;
+  socket.send(JSON.stringify(request));
+  unanswered += 1;
 }
+
+/** The requests that the bus has yet to get through. */
+export const backlog = () => unanswered;

@@ -1,6 +1,6 @@
 // Inputs 0-3, as switches.
 
-import { button, html } from "../dom.js";
+import { button, html, setText } from "../dom.js";
 
 export function contacts(_, ask) {
   const switches = [0, 1, 2, 3].map((input) => {
@@ -11,8 +11,10 @@ export function contacts(_, ask) {
   const label = html("p", { class: "hint" });
 
   function show({ inputs }) {
-    label.textContent = inputs === null ? "Inputs, not heard yet" : "Inputs";
-    switches.forEach((each, input) => each.setAttribute("aria-checked", (inputs & (8 >> input)) > 0));
+    setText(label, inputs === null ? "Inputs, not heard yet" : "Inputs");
+    for (const [input, each] of switches.entries()) {
+      each.setAttribute("aria-checked", Boolean(inputs & (0b1000 >> input)));
+    }
   }
 
   return { element: html("div", {}, label, html("div", { class: "contacts" }, ...switches)), show };

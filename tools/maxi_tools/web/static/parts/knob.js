@@ -1,8 +1,10 @@
 // A rotary knob: drag it round, use the arrow keys, or press the buttons beside it.
 
 import { button, html } from "../dom.js";
+import { backlog } from "../socket.js";
 
 const DETENT = 15; // degrees
+const MOST_AHEAD = 4; // detents; on a slow bus the knob slips, so that the lamp stops when it does
 const KEYS = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1 };
 
 export function knob(_, ask) {
@@ -10,7 +12,7 @@ export function knob(_, ask) {
   let grip = null; // the pointer's direction at the last detent
 
   function turn(by) {
-    if (dial.closest(":disabled")) return;
+    if (dial.closest(":disabled") || backlog() >= MOST_AHEAD) return;
     angle += by * DETENT;
     dial.style.setProperty("--angle", `${angle}deg`);
     ask({ do: "turn", by });

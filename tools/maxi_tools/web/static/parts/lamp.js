@@ -7,13 +7,15 @@ import { follower, paced } from "../pace.js";
 
 export function lamp({ colours, settable }, ask) {
   const light = paced((levels) => ask({ do: "light", levels: toBytes(levels) }));
+  const steps = colours === "white" ? 7 : 100; // a white lamp gets the standard's fixed levels
   let mixture = [1, 1, 1, 1]; // at full strength
 
   const slider = html("input", {
     type: "range",
+    max: steps,
     value: 0,
     "aria-label": "Level",
-    input: () => light(mixture.map((each) => (each * slider.value) / 100)),
+    input: () => light(mixture.map((each) => (each * slider.value) / steps)),
   });
   const picker = html("input", {
     type: "color",
@@ -23,18 +25,21 @@ export function lamp({ colours, settable }, ask) {
   const [setSlider, setPicker] = [slider, picker].map(follower);
   const bulb = html("div", { class: "bulb" });
   const text = html("p", { class: "level" });
-  const setters = html("div", { class: "setters" }, slider, ...(colours === "white" ? [] : [picker]));
-  const element = html("div", { class: "lamp" }, bulb, text, ...(settable ? [setters] : []));
+  const whites = html("p", { class: "hint" });
+  const element = html("div", { class: "lamp" }, bulb, html("div", {}, text, whites));
+  const setters = colours === "white" ? [slider] : [slider, picker];
+  if (settable) element.append(html("div", { class: "setters" }, ...setters));
 
   function show({ outputs }) {
     const { hue, level, cold } = appearance(colours, outputs ?? [0, 0, 0, 0]);
     element.style.setProperty("--hue", toBytes(hue).join(" "));
     element.style.setProperty("--level", level);
-    const shown = cold === null ? percent(level) : `${percent(outputs[3])}, cold ${percent(cold)}`;
-    setText(text, outputs ? (level ? shown : "Off") : "Unknown");
+    setText(text, outputs ? (level ? percent(level) : "Off") : "Unknown");
+    setText(whites, cold === null ? "" : `warm ${percent(outputs[3])}, cold ${percent(cold)}`);
+    slider.setAttribute("aria-valuetext", text.textContent);
     // A dim colour has too few steps to tell its hue.
     if (colours !== "white" && level > 0.1) mixture = outputs.map((each) => each / level);
-    setSlider(Math.round(100 * level));
+    setSlider(Math.round(steps * level));
     setPicker(toHex(hue));
   }
 
