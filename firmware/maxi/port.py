@@ -88,6 +88,18 @@ class Uart(Protocol):
     def invert(self, serial_in: int, serial_out: int) -> None: ...
 
 
+class Dmx(Protocol):
+    """A DMX512 receiver on input 0."""
+
+    @property
+    def ring(self) -> object:
+        """Halfwords that fill with slots, as `maxi.objects.modem.dmx` describes."""
+
+    @property
+    def countdown(self) -> Memory:
+        """As a `Line`'s."""
+
+
 class Usb(Protocol):
     def read(self) -> int:
         """The next byte, or -1."""
@@ -99,7 +111,7 @@ class Usb(Protocol):
 class Pins(Protocol):
     """The 8 inputs and 9 outputs of Max-i 16.1 layer 7.
 
-    Until `release`, asking again for a modulator, converter or UART gives the running one.
+    Until `release`, asking again for a modulator, converter, UART or DMX gives the running one.
     """
 
     def read(self) -> int:
@@ -118,6 +130,9 @@ class Pins(Protocol):
         """The clock is output 4. If it `selects`, output 5 is low during a transfer."""
 
     def uart(self, speed: int) -> Uart: ...
+
+    def dmx(self, words: int) -> Dmx:
+        """With a ring of so many words, a power of 2."""
 
     def usb(self) -> Usb: ...
 

@@ -10,7 +10,7 @@ from maxi.objects.boolean_input import ON_FALL, ON_RISE
 from maxi.objects.lamp import outputs as lamp
 from maxi.wire import signature
 from maxi_tools import speeds
-from maxi_tools.devices import analog, values
+from maxi_tools.devices import analog, dmx, values
 from maxi_tools.devices.values import LEVELS, Key, Settings, choice, flag, number, one_of
 from maxi_tools.errors import MaxiError
 
@@ -135,10 +135,14 @@ _BOOLEAN: dict[str, Key] = {
 }
 
 
-def _finish_boolean(settings: Settings, given: Mapping[str, object]) -> None:
-    settings[fields.BOOLEAN_FLASH_PHASES] = ~(settings.pop("slow", 0) | settings.pop("fast", 0))
+def _check_flash_divider(given: Mapping[str, object]) -> None:
     if "flash_divider" in given and "heartbeat" not in given:
         raise MaxiError('flash_divider needs a beat, like heartbeat = "167 ms"')
+
+
+def _finish_boolean(settings: Settings, given: Mapping[str, object]) -> None:
+    settings[fields.BOOLEAN_FLASH_PHASES] = ~(settings.pop("slow", 0) | settings.pop("fast", 0))
+    _check_flash_divider(given)
     if "delay" in given and settings[fields.SUBSCRIBER_TYPE] == _TIME:
         raise MaxiError('delay needs data_type = "pattern"')
 
@@ -223,7 +227,7 @@ _ADDA: dict[str, Key] = analog.KEYS | {
 _LIGHT = {key: _CONTROL_LAMPS[key] for key in ("dimming", "minimum_level")}
 
 _MODEM: dict[str, Key] = {
-    "host": one_of({"uart": {}, "usb": {"host": "usb"}}),
+    "host": one_of({"uart": {}, "usb": {"host": "usb"}, "dmx": {"host": "dmx"}}),
     "scrambled_host": flag(fields.MODEM_SCRAMBLES, 0),
     "id_ignored": number(fields.MODEM_ID_IGNORED, 0x7FFF),
     "group_ignored": number(fields.MODEM_GROUP_IGNORED, 0xFF),
@@ -236,6 +240,8 @@ _MODEM: dict[str, Key] = {
 
 
 def _finish_modem(settings: Settings, given: Mapping[str, object]) -> None:
+    dmx.check(settings, given)
+    _check_flash_divider(given)
     if "flash_divider" in given:
         settings[fields.PUBLISHER_TYPE] = _TIME
     if settings.get("host") and not settings.get(fields.MODEM_SCRAMBLES, 1):
@@ -278,7 +284,7 @@ OBJECTS = {
     ),
     "modem": Kind(
         _object(objects.MODEM, None, _UNDEF, 0b0101) | _DIMMEST,
-        _ANY_OBJECT | _LIGHT | _DELAYS | _MODEM,
+        _ANY_OBJECT | _LIGHT | _DELAYS | _MODEM | dmx.KEYS,
         _finish_modem,
     ),
     "spi": Kind(

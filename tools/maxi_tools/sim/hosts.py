@@ -1,10 +1,16 @@
-"""The simulator's `maxi.port.Uart` and `maxi.port.Usb`. Both pass their bytes in no time."""
+"""The simulator's `Uart`, `Dmx` and `Usb` of `maxi.port`. All pass their bytes in no time."""
 
+from array import array
 from collections import deque
+from collections.abc import Iterable
+
+from maxi.link.symbols import POSITIONS
+from maxi.objects.modem import dmx
 
 STOP_BIT = 0x100
 
 _UART_WORDS = 1024
+_DMX_BREAK = [0] + [dmx.STILL_LOW] * 13  # 92 µs
 
 
 class SimUart:
@@ -31,6 +37,20 @@ class SimUart:
 
     def invert(self, serial_in: int, serial_out: int) -> None:
         self.inverts = (serial_in, serial_out)
+
+
+class SimDmx:
+    def __init__(self, words: int) -> None:
+        self.ring = array("H", bytes(2 * words))
+        self.countdown = [POSITIONS]
+
+    def receive_frame(self, start_code: int, slots: bytes) -> None:
+        self.receive([*_DMX_BREAK, *(dmx.STOP_BIT | slot << 1 for slot in (start_code, *slots))])
+
+    def receive(self, words: Iterable[int]) -> None:
+        for word in words:
+            self.ring[-self.countdown[0] % len(self.ring)] = word << dmx.WORD_SHIFT
+            self.countdown[0] = self.countdown[0] - 1 or POSITIONS
 
 
 class SimUsb:

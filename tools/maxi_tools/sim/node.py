@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -12,6 +12,7 @@ from maxi.attributes.fields import OBJECT_SPECIFICATION
 from maxi.attributes.settings import Settings
 from maxi.objects.keypad import Keypad
 from maxi.objects.lamp import Lamp
+from maxi.objects.modem.universe import SLOTS
 from maxi_tools import identifiers
 from maxi_tools.devices import Device, readback
 from maxi_tools.errors import MaxiError
@@ -100,6 +101,20 @@ class Node:
         if not math.isfinite(value):
             raise MaxiError(f"an analog input cannot be {value!r}; use a number")
         self._pins.analog = value
+
+    def send_dmx(self, slots: Iterable[int], start_code: int = 0) -> None:
+        """Give a DMX512 input one frame, whose first slot has address 1. No time passes."""
+        if self._device.options.get("host") != "dmx":
+            raise MaxiError('only a modem with host = "dmx" takes DMX512')
+        levels = list(slots)
+        if len(levels) > SLOTS:
+            raise MaxiError(f"a frame cannot have {len(levels)} slots; use up to {SLOTS}")
+        _check(start_code, 255, "start code")
+        for level in levels:
+            _check(level, 255, "level")
+        if self._pins.host_dmx:
+            self._pins.host_dmx.receive_frame(start_code, bytes(map(int, levels)))
+            self._processor.wake()
 
     def output(self, number: int) -> float:
         """The share of the time that one of outputs 0-8 is high, from 0.0 to 1.0."""

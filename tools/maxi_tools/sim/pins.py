@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from maxi_tools.devices.analog import TEMPERATURE_CHANNEL, temperature_share
-from maxi_tools.sim.hosts import SimUart, SimUsb
+from maxi_tools.sim.hosts import SimDmx, SimUart, SimUsb
 
 
 class MemoryStorage:
@@ -35,6 +35,7 @@ class SimPins:
         self.spi_reply = ""
         self.host_uart = SimUart()
         self.host_usb = SimUsb()
+        self.host_dmx: SimDmx | None = None
         self._inverted_outputs = _mask(options.get("invert_outputs", []))
         self._now_us = now_us
         self._last_read = self._catching = self._caught = 0
@@ -93,6 +94,10 @@ class SimPins:
     def uart(self, speed: int) -> SimUart:
         return self.host_uart
 
+    def dmx(self, words: int) -> SimDmx:
+        self.host_dmx = self.host_dmx or SimDmx(words)
+        return self.host_dmx
+
     def usb(self) -> SimUsb:
         return self.host_usb
 
@@ -125,6 +130,7 @@ class SimPins:
     def release(self) -> None:
         self._outputs = [0.0] * 9
         self._catching = self._modulated = 0
+        self.host_dmx = None
 
     def _active(self) -> int:
         active = self.levels ^ self.inverted_inputs

@@ -1,4 +1,7 @@
-"""The MODEM object (layer 7a): whole telegrams to and from a host, over a UART or over USB."""
+"""The MODEM object (layer 7a): whole telegrams to and from a host, over a UART or over USB.
+
+The host can also be a lighting desk, which only talks.
+"""
 
 from maxi.attributes import fields
 from maxi.link import receiver
@@ -14,6 +17,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.link.sender import Done
     from maxi.objects.controller import Controller
+    from maxi.objects.modem.dmx import DmxHost
     from maxi.objects.modem.uart import UartHost
     from maxi.objects.modem.usb import UsbHost
 
@@ -30,17 +34,22 @@ class Modem(Actuator):
     def __init__(self, controller: "Controller") -> None:
         super().__init__(controller, count=0, light_output=_LIGHT)
         settings, link = controller.settings, controller.link
+        controller.inputs.watch_errors()
+        link.sender.on_sent = pulser(controller, TRANSMITTER_ACTIVE)
+        link.sender.on_lost = pulser(controller, _COLLISION)
+
+        name = settings.options.get("host")
+        if "host" not in controller.lasting:
+            controller.lasting["host"] = _host(name)
+        if name == "dmx":
+            controller.lasting["host"].attach(controller)
+            return
+
         self._link = link
         self._scrambles = settings[fields.MODEM_SCRAMBLES]
         self._selection = Selection(settings, controller.register("own", lambda: [-1] * 8))
         self._passed = bytearray(MAX_LENGTH)
-        controller.inputs.watch_errors()
-        link.sender.on_sent = pulser(controller, TRANSMITTER_ACTIVE)
-        link.sender.on_lost = pulser(controller, _COLLISION)
         link.listen_to_all(self._on_telegram)
-
-        if "host" not in controller.lasting:
-            controller.lasting["host"] = _host(settings.options.get("host"))
         self._host: UartHost | UsbHost = controller.lasting["host"]
         self._host.attach(controller, self)
         controller.poll = self._host.poll
@@ -78,7 +87,11 @@ class Modem(Actuator):
         self._host.deliver(passed, length, found, heard.priority())
 
 
-def _host(name: object) -> "UartHost | UsbHost":
+def _host(name: object) -> "DmxHost | UartHost | UsbHost":
+    if name == "dmx":
+        from maxi.objects.modem.dmx import DmxHost
+
+        return DmxHost()
     if name == "usb":
         from maxi.objects.modem.usb import UsbHost
 
