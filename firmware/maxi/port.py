@@ -101,8 +101,8 @@ class Dmx(Protocol):
 
 
 class Usb(Protocol):
-    def read(self) -> int:
-        """The next byte, or -1."""
+    def read(self, text: bytearray, size: int) -> int:
+        """Put up to `size` of the bytes that have come in `text`, and give their count."""
 
     def write(self, text: bytearray, start: int, length: int) -> bool:
         """False if it has no room. With room for fewer than `length` bytes, it blocks."""

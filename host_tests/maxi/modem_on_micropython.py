@@ -27,9 +27,12 @@ class Host:
     def waiting(self):
         return symbols.POSITIONS - self.countdown[0] - self.taken
 
-    def read(self):
-        if not self.waiting():
-            return -1
+    def read(self, text=None, size=0):
+        if text:
+            count = min(size, self.waiting())
+            for index in range(count):
+                text[index] = self.read()
+            return count
         self.taken += 1
         return self.ring[(self.taken - 1) % len(self.ring)]
 

@@ -58,8 +58,10 @@ class SimUsb:
         self.arriving: deque[int] = deque()
         self.written = bytearray()
 
-    def read(self) -> int:
-        return self.arriving.popleft() if self.arriving else -1
+    def read(self, text: bytearray, size: int) -> int:
+        count = min(size, len(self.arriving))
+        text[:count] = (self.arriving.popleft() for _ in range(count))
+        return count
 
     def write(self, text: bytearray, start: int, length: int) -> bool:
         self.written += text[start : start + length]

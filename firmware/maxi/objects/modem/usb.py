@@ -35,7 +35,7 @@ _RETURN = const(0x0D)
 _WINDOW = const(256)
 _TEXT_BYTES = const(8192)
 _RESERVE = const(64)  # telegrams leave room for the other lines
-_BYTES_PER_STEP = const(64)
+_BYTES_PER_STEP = const(128)
 _STAMP_BYTES = const(5)
 
 _NO_LINE = const(0)
@@ -45,6 +45,7 @@ _BAD_LINE = const(2)
 
 class UsbHost:
     def __init__(self) -> None:
+        self._typed = bytearray(_BYTES_PER_STEP)
         self._letter = _NO_LINE  # of the line that is coming in
         self._bytes = bytearray(MAX_LENGTH)
         self._digits = 0
@@ -66,14 +67,19 @@ class UsbHost:
 
     def poll(self) -> bool:
         """True if more is waiting."""
-        character = 0
-        for _ in range(_BYTES_PER_STEP):
-            character = self._usb.read()
-            if character < 0:
-                break
-            self._take(character)
+        typed = self._typed
+        count = self._usb.read(typed, _BYTES_PER_STEP)
+        at = 0
+        while at < count:
+            digits = 0
+            if self._letter > _BAD_LINE:
+                digits = _from_hex(typed, at, count, self._bytes, self._digits)
+                self._digits += digits
+            if not digits:
+                self._take(typed[at])
+            at += digits or 1
         self._flush()
-        return character >= 0
+        return count == _BYTES_PER_STEP
 
     def deliver(self, telegram: bytearray, length: int, found: int, priority: int) -> None:
         if not self._is_greeted:
@@ -89,6 +95,7 @@ class UsbHost:
         self._flush()
 
     def _take(self, character: int) -> None:
+        """Any but a digit that belongs to a line."""
         if character == _START:  # it also ends what a host left unfinished
             self._letter, self._digits = _NEW_LINE, 0
         elif self._letter == _NO_LINE or character == _RETURN:
@@ -99,13 +106,7 @@ class UsbHost:
         elif self._letter == _NEW_LINE:
             self._letter = character
         else:
-            digit = character - 0x30 if character < 0x3A else character - 0x37
-            at = self._digits >> 1
-            if not (0 <= digit <= 15) or 0x3A <= character < 0x41 or at == MAX_LENGTH:
-                self._letter = _BAD_LINE
-            else:
-                self._bytes[at] = (self._bytes[at] << 4 | digit) & 0xFF
-                self._digits += 1
+            self._letter = _BAD_LINE
 
     def _obey(self, letter: int, length: int) -> None:
         given, controller = self._bytes, self._controller
@@ -177,6 +178,23 @@ class UsbHost:
             self._start = (self._start + size) % _TEXT_BYTES
             self._unsent -= size
             self._credit -= size
+
+
+@micropython.viper
+def _from_hex(text: object, start: int, end: int, content: object, known: int) -> int:
+    """Add digits to the `known` ones, until another character or a full buffer. Give how many."""
+    given = ptr8(text)
+    target = ptr8(content)
+    room = (int(MAX_LENGTH) << 1) - known
+    count = 0
+    while start + count < end and count < room:
+        digit = given[start + count]
+        if digit < 0x30 or digit > 0x46 or (digit > 0x39 and digit < 0x41):
+            break
+        at = (known + count) >> 1
+        target[at] = (target[at] << 4 | (digit - (0x30 if digit < 0x41 else 0x37))) & 0xFF
+        count += 1
+    return count
 
 
 @micropython.viper
