@@ -93,7 +93,7 @@ class Stage:
         self.now_s, self.said, self.sent, self._futures = 0, [], [], []
         groups = {number: f"7D{number & 0xFF:02X}" for number in numbers}
         universes = {
-            number: Universe(bytes.fromhex(group), id_check(group), 1, 512, on_loss=0b0000)
+            number: Universe(bytes.fromhex(group), id_check(group), 1, 512, loss="off")
             for number, group in groups.items()
         }
         self.bridge = Bridge(

@@ -13,7 +13,7 @@ from maxi_tools.bridges.dmx.bridge import Bridge
 from maxi_tools.bridges.dmx.receiver import Receiver
 from maxi_tools.cli.options import BusName, BusSpeed, extra, opener, remark
 from maxi_tools.connections.live import LiveBus
-from maxi_tools.devices.dmx import LOSSES, check_channels, lamps_identifier
+from maxi_tools.devices.dmx import LOSS_NAMES, check_channels, lamps_identifier
 from maxi_tools.devices.values import either, integer, pick
 from maxi_tools.errors import MaxiError
 
@@ -37,7 +37,9 @@ def dmx(
     channels: Annotated[
         int | None, typer.Option(min=1, max=SLOTS, help="How many; by default, all the rest.")
     ] = None,
-    loss: Annotated[str, typer.Option(help=f"When the desk is lost: {either(LOSSES)}.")] = "hold",
+    loss: Annotated[
+        str, typer.Option(help=f"When the desk is lost: {either(LOSS_NAMES)}.")
+    ] = "hold",
     listen: Annotated[
         str, typer.Option(help="This computer's address on the desk's network, or 0.0.0.0.")
     ] = "127.0.0.1",
@@ -51,7 +53,7 @@ def dmx(
     with _blaming("--protocol"):
         name = pick(protocol, _PROTOCOLS)
     with _blaming("--loss"):
-        on_loss = pick(loss, LOSSES)
+        on_loss = pick(loss, LOSS_NAMES)
     check_channels(address, channels)
     kind = _receiver_for(name)
     targets = _targets(ids)

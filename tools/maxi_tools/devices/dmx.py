@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 
-from maxi.objects import lampctrl
-from maxi.objects.modem.universe import HOLD, SLOTS
+from maxi.objects.modem.universe import LOSSES, SLOTS
 from maxi_tools import identifiers
 from maxi_tools.devices.values import Key, Settings, choice, number
 from maxi_tools.errors import MaxiError
 
-LOSSES = {"hold": HOLD, "off": lampctrl.OFF, "on": lampctrl.ON, "emergency": lampctrl.EMERGENCY}
+LOSS_NAMES = {name: name for name in LOSSES}
 
 KEYS: dict[str, Key] = {
     "dmx_address": number("dmx_address", SLOTS, 1),
     "dmx_channels": number("dmx_channels", SLOTS, 1),
-    "dmx_loss": choice("dmx_loss", LOSSES),
+    "dmx_loss": choice("dmx_loss", LOSS_NAMES),
 }
 
 _FOR_OTHER_HOSTS = ("id_ignored", "group_ignored", "pass_", "flash_divider")

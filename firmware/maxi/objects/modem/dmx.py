@@ -14,7 +14,7 @@ from maxi.attributes import errors, fields
 from maxi.link.sender import ANSWER
 from maxi.link.symbols import POSITIONS
 from maxi.native import const, micropython, ptr8, ptr16, ptr32
-from maxi.objects.modem.universe import HOLD, REFRESH_MS, SLOTS, Universe
+from maxi.objects.modem.universe import REFRESH_MS, SLOTS, Universe
 from maxi.objects.publisher import headers
 
 TYPE_CHECKING = False
@@ -66,7 +66,7 @@ class DmxHost:
             controller.id_check(fields.PUBLISHER_ID),
             settings.options.get("dmx_address", 1),
             settings.options.get("dmx_channels", SLOTS),
-            settings.options.get("dmx_loss", HOLD),
+            settings.options.get("dmx_loss", "hold"),
         )
         self._link = controller.link
         self._errors = controller.errors

@@ -1,14 +1,15 @@
 """A DMX512 universe as one common telegram (§2.6.1), for a node and for `maxi bridge dmx` alike."""
 
 from maxi.native import const, micropython, ptr8
+from maxi.objects import lampctrl
 from maxi.objects.outputs import PROGRAMMED
 from maxi.wire.signature import LAMPCTRL, signature
 from maxi.wire.telegram import TRAILER, write_message
 
 SLOTS = const(512)
 
-# What the lamps get when the desk is lost: nothing, or else a LAMPCTRL command.
-HOLD = const(-1)
+# The command that the lamps get when the desk is lost.
+LOSSES = {"hold": None, "off": lampctrl.OFF, "on": lampctrl.ON, "emergency": lampctrl.EMERGENCY}
 
 # From a telegram's end until the same levels go again, for new lamps and for watchdogs.
 REFRESH_MS = const(1000)
@@ -18,7 +19,7 @@ class Universe:
     """It keeps levels and not frames, so the newest wins and no delay can build up."""
 
     def __init__(
-        self, header: bytes, id_check: int, address: int, channels: int, on_loss: int
+        self, header: bytes, id_check: int, address: int, channels: int, loss: str
     ) -> None:
         """The telegram has up to `channels` slots, from `address` on. The first address is 1."""
         self.is_due = False
@@ -27,7 +28,7 @@ class Universe:
         self._start = len(header)
         self._skipped = address - 1
         self._size = 0  # of the levels in `telegram`
-        self._on_loss = on_loss
+        self._on_loss = LOSSES[loss]
         self._signature = signature(LAMPCTRL, id_check)
         self._trailer = bytearray(TRAILER)
 
@@ -51,7 +52,7 @@ class Universe:
         """Complete `telegram` and give its length, or 0 if there is nothing to say."""
         self.is_due = False
         nibble = PROGRAMMED if self._size else self._on_loss
-        if nibble == HOLD:
+        if nibble is None:
             return 0
         end = self._start + self._size
         if end & 1:  # §2.5: a dummy byte makes the whole length odd
