@@ -14,6 +14,7 @@ from maxi_tools.sim import Bus
 
 RGBW = {"object": "lamp", "id": "Q0100", "colours": "rgbw", "group": 1}
 FRAME_S = 1 / 44
+MANUAL = (sources.DOCS / "dmx.md").read_text(encoding="utf-8")
 
 
 def line(bus):
@@ -123,6 +124,15 @@ def test_the_desk_is_lost_after_1250_ms_and_takes_over_when_it_is_back(bus, loss
     assert lamp.colour == (1, 2, 3, 4)
 
 
+def test_a_framing_error_is_counted_and_kept_in_the_error_word_but_not_announced(bus, errors):
+    gateway = bus.add(**GATEWAY | {"id": "Q0001"})
+    gateway.send_dmx([1, 2])
+    gateway._pins.host_dmx.receive([0x0FE, 0x200])  # a slot without its stop bit, and one with
+    bus.run(0.1)
+    assert (line(bus), gateway.counters["host_refused"]) == ([common([1, 2], quick(1))], 1)
+    assert errors(quick(1)) == {26}
+
+
 def test_a_desk_that_comes_back_shows_nothing_of_its_old_levels(bus):
     gateway = bus.add(**GATEWAY)
     gateway.send_dmx([1, 2, 3, 4])
@@ -190,8 +200,7 @@ def frames_a_second(speed, ones):
 
 
 def test_the_manuals_frame_rates_are_the_calculated_ones():
-    page = (sources.DOCS / "dmx.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| ([\d.]+[kM]) \| (.*) \|$", page, re.M)
+    rows = re.findall(r"^\| ([\d.]+[kM]) \| (.*) \|$", MANUAL, re.M)
     assert rows == [
         (
             speed,
@@ -208,3 +217,10 @@ def test_the_simulated_bus_carries_the_calculated_frame_rate(bus):
     first, *_, last = bus.telegrams
     rate = (len(bus.telegrams) - 1) / (last.time - first.time)
     assert rate == pytest.approx(frames_a_second("250k", 0.5), rel=0.02)
+
+
+def test_the_manuals_lamp_has_address_6(bus, tmp_path):
+    (tmp_path / "lamp.toml").write_text(re.search(r"```toml\n(.*?)```", MANUAL, re.S)[1])
+    lamp = bus.add(tmp_path / "lamp.toml", speed="250k")
+    stream(bus, bus.add(**GATEWAY), [range(11, 21)])
+    assert lamp.colour == (16, 17, 18, 19)
