@@ -17,11 +17,15 @@ _MICROPYTHON_USB_ID = (0x2E8A, 0x0005)
 _STAGING = "maxi-update"
 _STORE = "attributes.bin"
 
-# Both run on the Pico. The old firmware stays whole until all of the new one has arrived.
-_PREPARE = f"""
-import machine, os, sys
+# These run on the Pico. A crashed node leaves its watchdog running.
+STOP_WATCHDOG = """
+import machine, sys
 watchdog = 0x400D8000 if "RP2350" in sys.implementation._machine else 0x40058000
-machine.mem32[watchdog + 0x3000] = 1 << 30  # stop it: a crashed node leaves it running
+machine.mem32[watchdog + 0x3000] = 1 << 30
+"""
+# The old firmware stays whole until all of the new one has arrived.
+_PREPARE = f"""{STOP_WATCHDOG}
+import os
 if sys.implementation.version[:2] < {stock.OLDEST}:
     raise RuntimeError("MicroPython is too old: hold BOOTSEL, plug the Pico in, and flash again")
 def remove(path):
@@ -70,6 +74,16 @@ def find_pico() -> Path | str:
     return found[0]
 
 
+def find_port() -> str:
+    """The serial port of the one Pico that is running MicroPython."""
+    ports = pico_ports()
+    if not ports:
+        raise MaxiError("no Pico with MicroPython found; plug one in, and flash it if it is new")
+    if len(ports) > 1:
+        raise MaxiError(f"several Picos found ({', '.join(ports)}); choose one with --port")
+    return ports[0]
+
+
 def pico_ports() -> list[str]:
     return [port.device for port in comports() if (port.vid, port.pid) == _MICROPYTHON_USB_ID]
 
@@ -104,16 +118,23 @@ def to_port(port: str, files: Mapping[str, bytes], forget: bool = False) -> None
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
         steps = [
-            ["connect", f"port:{port}"],
             ["exec", _PREPARE],
             ["cp", "-r", "-f", _STAGING, ":"],
             ["exec", _INSTALL + (_FORGET if forget else _KEEP)],
             ["reset"],
         ]
-        arguments = [word for step in steps for word in (*step, "+")][:-1]
-        done = subprocess.run([sys.executable, "-m", "mpremote", *arguments], cwd=scratch)
+        done = mpremote(port, steps, cwd=scratch)
     if done.returncode:
         raise MaxiError(f"mpremote could not finish on {port}; it is safe to flash again")
+
+
+def mpremote(
+    port: str, steps: list[list[str]], cwd: str | None = None, capture: bool = False
+) -> subprocess.CompletedProcess[str]:
+    """Run mpremote's commands in one session, until one fails."""
+    command = [sys.executable, "-m", "mpremote", "connect", f"port:{port}"]
+    command += [word for step in steps for word in ("+", *step)]
+    return subprocess.run(command, cwd=cwd, capture_output=capture, text=True, errors="replace")
 
 
 def _mount_points() -> Iterable[Path]:

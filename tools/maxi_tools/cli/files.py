@@ -1,4 +1,4 @@
-"""The commands that make, check and flash device files."""
+"""The commands that make, check and flash device files, and test the flashed Pico."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,10 +9,11 @@ from maxi.attributes.fields import NETWORK
 from maxi_tools import boards, busfiles, devices, speeds, stock
 from maxi_tools import flash as flashing
 from maxi_tools import image as images
+from maxi_tools import selftest as selftests
 from maxi_tools.cli.options import AsJson, report
 from maxi_tools.devices import template
 from maxi_tools.devices.keys import OBJECTS
-from maxi_tools.errors import MaxiError
+from maxi_tools.errors import MaxiError, NodeError
 from maxi_tools.outfiles import refuse_existing, write_whole
 
 app = typer.Typer()
@@ -37,6 +38,7 @@ _ATTRIBUTE_NAMES = {
 
 DeviceFile = Annotated[Path, typer.Argument(metavar="DEVICE.toml", help="A device file.")]
 BoardName = Annotated[str, typer.Option(help="A board's name, or the path of a board file.")]
+PicoPort = Annotated[str | None, typer.Option(help="The Pico's serial port.")]
 StockImage = Annotated[
     Path | None,
     typer.Option(help="A stock MicroPython UF2. By default $MICROPYTHON_UF2, or a download."),
@@ -95,7 +97,7 @@ def image(
 def flash(
     device: DeviceFile,
     board: BoardName = "pico",
-    port: Annotated[str | None, typer.Option(help="The Pico's serial port.")] = None,
+    port: PicoPort = None,
     drive: Annotated[Path | None, typer.Option(help="The Pico's BOOTSEL drive.")] = None,
     micropython: StockImage = None,
     forget: Annotated[
@@ -115,3 +117,23 @@ def flash(
     else:
         raise MaxiError(f"{target} is not a Pico's BOOTSEL drive: it has no INFO_UF2.TXT")
     print(f"Flashed {device} to {target}.")
+
+
+@app.command()
+def selftest(
+    port: PicoPort = None,
+    jumper: Annotated[
+        bool, typer.Option("--jumper", help="No line interface: a wire joins GPIO 16 and 17.")
+    ] = False,
+    speed: Annotated[
+        list[str] | None, typer.Option(help="Only this speed. Can be repeated.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check a flashed Pico's line pins, and have it hear its own telegrams. Take it off the bus."""
+    codes = [speeds.parse(each) for each in speed or speeds.NAMES]
+    for result in selftests.run(port or flashing.find_port(), codes, jumper):
+        record = {"check": result.check, "ok": not result.fault, "fault": result.fault}
+        report(as_json, record, f"{result.check:<7} {'FAILED' if result.fault else 'ok'}")
+        if result.fault:
+            raise NodeError(f"{result.check}: {result.fault}")
