@@ -166,13 +166,40 @@ def test_the_node_that_is_now_named_acts_on_no_error_of_4_to_7_bits_that_the_cod
         if can_be_subscribed(identifier):
             node = subscriber(identifier, sound)
             for places in its_errors:
-                if len(places) >= 6 and is_flawless(garble(sound, places), type_of(sound)):
+                if is_flawless(garble(sound, places), type_of(sound)):
                     tally["that the code hides"] += 1
                 else:
                     assert_ignored(node, sound, places)
                     tally["errors"] += 1
             tally["nodes"] += 1
     assert tally["errors"]
+
+
+@pytest.mark.parametrize("length", [5, 7])
+def test_whatever_the_identifier_no_error_of_1_to_3_bits_changes_it_and_keeps_the_type(length):
+    """What an error does to the plain bits does not depend on the telegram."""
+    zeros = "00" * length
+    for places in up_to_3(zeros):
+        change = int(garble(zeros, places), 16)
+        assert change < 1 << 7 or change >> 7 & 0x1FFF, places
+
+
+@pytest.mark.parametrize(
+    ("identifier", "places", "named", "data_type"),
+    [
+        ("0B9A5136", (5, 27, 37), quick(496), LAMPCTRL),  # IH92CV9
+        ("1C60CB17", (7, 29, 39, 45), quick(940), TIME),  # CE227W8
+    ],
+)
+def test_limit_a_few_long_identifiers_can_read_as_a_short_one_with_20_bits_of_data(
+    identifier, places, named, data_type
+):
+    sound = message(identifier, "F", TIME)
+    damaged = garble(sound, places)
+    assert damaged == message(named, damaged[4:-5], data_type)
+    node = subscriber(named, damaged)
+    node.feed(words(flip(scramble(sound), places)))
+    assert node.changes
 
 
 def undetected(sound, from_type, to_type):
@@ -199,7 +226,9 @@ def undetected(sound, from_type, to_type):
 
 
 @pytest.mark.parametrize(("kind", "count"), [("short", 5), ("long", 63)])
-def test_limit_the_code_hides_a_change_of_identifier_from_6_bits_on(kind, count):
+def test_limit_the_code_hides_a_change_to_an_identifier_of_the_same_length_from_6_bits_on(
+    kind, count
+):
     sound = message(TELEGRAMS[kind][0], "F", TIME)
     errors = undetected(sound, TIME, TIME)
     assert [len(places) for places in errors] == [6] * count
