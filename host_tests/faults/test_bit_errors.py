@@ -185,16 +185,15 @@ def test_whatever_the_identifier_no_error_of_1_to_3_bits_changes_it_and_keeps_th
 
 
 @pytest.mark.parametrize(
-    ("identifier", "places", "named", "data_type"),
+    ("sound", "places", "named", "data_type"),
     [
-        ("0B9A5136", (5, 27, 37), quick(496), LAMPCTRL),  # IH92CV9
-        ("1C60CB17", (7, 29, 39, 45), quick(940), TIME),  # CE227W8
+        (message("0B9A5136", "F", TIME), (5, 27, 37), quick(496), LAMPCTRL),  # IH92CV9
+        (message("1C60CB17", "0", TIME), (7, 29, 39, 45), quick(940), TIME),  # CE227W8
     ],
 )
 def test_limit_a_few_long_identifiers_can_read_as_a_short_one_with_20_bits_of_data(
-    identifier, places, named, data_type
+    sound, places, named, data_type
 ):
-    sound = message(identifier, "F", TIME)
     damaged = garble(sound, places)
     assert damaged == message(named, damaged[4:-5], data_type)
     node = subscriber(named, damaged)
