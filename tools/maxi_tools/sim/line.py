@@ -1,12 +1,14 @@
 """The simulator's `maxi.port.Line`: what `pio.transmitter` does, on top of the receiver."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from maxi.link import symbols
 from maxi.wire import timing
-from maxi_tools.sim.cable import Cable
-from maxi_tools.sim.receiver import SimReceiver
+from maxi_tools.sim.audience import HEADER_PULSES
+from maxi_tools.sim.cable import Cable, ignore
+from maxi_tools.sim.listener import Listener
 from maxi_tools.sim.scheduler import Alarm
 
 _LIMITS_T = {
@@ -15,52 +17,69 @@ _LIMITS_T = {
     timing.LONG_ONE_T: timing.LONG_LIMIT_T,
 }
 
+# By a byte's value, the lengths of its bits.
+_LONG_BYTES, _SHORT_BYTES = (
+    [bytes(one if bit == "1" else timing.ZERO_T for bit in f"{byte:08b}") for byte in range(256)]
+    for one in (timing.LONG_ONE_T, timing.SHORT_ONE_T)
+)
 
-def symbol_lengths(line_bytes: bytes, header_length: int, priority: int) -> Iterator[int]:
+
+def symbol_lengths(line_bytes: bytes | bytearray, header_length: int, priority: int) -> bytes:
     """The T from pulse to pulse, for the priority bit and each scrambled bit (§1.9)."""
-    yield timing.LONG_ONE_T if priority else timing.ZERO_T
-    for index, byte in enumerate(line_bytes):
-        short = index >= header_length + timing.SHORT_ONES_FROM
-        one = timing.SHORT_ONE_T if short else timing.LONG_ONE_T
-        for place in reversed(range(8)):
-            yield one if byte >> place & 1 else timing.ZERO_T
+    short_from = header_length + timing.SHORT_ONES_FROM
+    return b"".join(
+        (
+            bytes([timing.LONG_ONE_T if priority else timing.ZERO_T]),
+            *map(_LONG_BYTES.__getitem__, line_bytes[:short_from]),
+            *map(_SHORT_BYTES.__getitem__, line_bytes[short_from:]),
+        )
+    )
 
 
-@dataclass
+@dataclass(slots=True)
 class _Attempt:
-    lengths: list[int]
+    lengths: bytes
     needs_silence: bool = False
     done: int = 0  # pulses that are over, the start bit included
     outcome: int = symbols.PENDING
 
 
-class SimLine(SimReceiver):
+class SimLine(Listener):
     def __init__(
         self,
         cable: Cable,
         speed: int,
         place_ns: float = 0,
         clock_error: float = 0,
-        on_news: Callable[[], object] = lambda: None,
+        on_news: Callable[[], object] = ignore,
     ) -> None:
         super().__init__(cable, speed, place_ns, clock_error, on_news)
-        self._own = _Attempt([], outcome=symbols.SENT)
+        self._own = _Attempt(b"", outcome=symbols.SENT)
         self._playing: _Attempt | None = None  # its own attempt, or an answer to a poll
-        self._offers: dict[int, tuple[list[int], list[int]]] = {}  # header, and all symbols
-        self._heard: list[int] | None = None  # this telegram so far, while there are offers
+        self._offers: dict[int, bytes] = {}  # the symbols of each offer, by `Reading.header`
+        self._offered_since = self._withdrawn_at = -math.inf
+        self._was_asked = False  # to pull the line low, when it was not idle
         self._driving = False
-        self._next_step: Callable[[], None] = self._drive
-        self._step = Alarm(self._scheduler, lambda: self._next_step())
+        self._self_hold_due: float | None = None  # from driving a pulse until it is accepted
+        self._step = Alarm(self._scheduler, self._drive)
+        self._check = Alarm(self._scheduler, self._check_self_hold)
+        self._success = Alarm(self._scheduler, lambda: self._finish(symbols.SENT))
         self._pulse_end = Alarm(self._scheduler, self._release)
 
     def send(self, line_bytes: bytearray, length: int, header_length: int, priority: int) -> None:
-        lengths = symbol_lengths(bytes(line_bytes[:length]), header_length, priority)
-        self._begin(_Attempt(list(lengths), needs_silence=length != header_length))
+        lengths = symbol_lengths(line_bytes[:length], header_length, priority)
+        self._own = _Attempt(lengths, needs_silence=length != header_length)
+        if self._is_idle_or_await_it():
+            self._start()
 
     def pull_low(self) -> bool:
-        if not (self.idle and self.hold):
+        if not self._is_idle_or_await_it():
+            self._was_asked = True
             return False
-        self._begin(_Attempt([]))
+        if not self._hold:
+            return False
+        self._own = _Attempt(b"")
+        self._start()
         return True
 
     def outcome(self) -> int:
@@ -70,15 +89,21 @@ class SimLine(SimReceiver):
         return max(0, self._own.done - 2)
 
     def offer(self, local: int, line_bytes: bytearray, length: int, header_length: int) -> bool:
-        lengths = list(symbol_lengths(bytes(line_bytes[:length]), header_length, 0))
-        self._offers[local] = lengths[1 : 1 + 8 * header_length], lengths
+        header = int.from_bytes(b"\1" + line_bytes[:header_length])
+        self._audience.rouse_at(header, self)
+        if not self._offers and self._withdrawn_at != self._scheduler.now:
+            self._offered_since = self._scheduler.now
+        self._offers[header] = symbol_lengths(line_bytes[:length], header_length, 0)
         return True
 
     def withdraw(self) -> None:
-        self._offers.clear()
+        if self._offers:
+            self._withdrawn_at = self._scheduler.now
+            self._offers.clear()
 
     def set_speed(self, speed: int) -> None:
         if speed != self._speed:
+            self._audience.dismiss(self)
             self.withdraw()
             self._release()
             self._finish(symbols.LOST)
@@ -87,38 +112,50 @@ class SimLine(SimReceiver):
             self._restart(speed)
 
     def close(self) -> None:
+        self._audience.dismiss(self)
         self._release()
-        for alarm in (self._step, self._acceptance, self._silence):
+        for alarm in (self._step, self._check, self._success, self._acceptance, self._silence):
             alarm.cancel()
         self.tap.unplug()
 
-    def _begin(self, attempt: _Attempt) -> None:
-        self._own = attempt
-        if self.idle:
-            self._on_idle()
+    def _restart(self, speed: int) -> None:
+        super()._restart(speed)
+        self._self_hold_ns = timing.self_hold_t(speed) * self._t
+
+    def _is_idle_or_await_it(self) -> bool:
+        if not (self._dozes and self._audience.is_inside_telegram()) and self.idle:
+            return True
+        self._needs_idle = True
+        return False
 
     def _on_idle(self) -> None:
+        self._needs_idle = False
         if self._own.outcome == symbols.PENDING:
-            self._playing = self._own
-            wait_t = timing.START_T - timing.RESET_T
-            self._then(self._scheduler.now + wait_t * self._t, self._drive)
+            self._start()
+        if self._was_asked:
+            self._was_asked = False
+            self._on_news()
 
-    def _on_pulse(self, length_t: float, was_idle: bool) -> None:
+    def _start(self) -> None:
+        self._playing = self._own
+        self._step.set(self._scheduler.now + (timing.START_T - timing.RESET_T) * self._t)
+
+    def _on_pulse(self, length_t: float) -> None:
+        self._self_hold_due = None
+        self._check.cancel()
         if self._driving:
             self._pulse_end.set(self._after(timing.PULSE_T))
         if self._playing:
             self._follow(self._playing, length_t)
-        if was_idle:
-            self._heard = [] if self._offers else None
-        elif self._heard is not None:
-            self._hear(self._heard, length_t)
-
-    def _hear(self, heard: list[int], length_t: float) -> None:
-        heard.append(timing.ZERO_T if length_t < timing.LONG_LIMIT_T else timing.LONG_ONE_T)
-        for header, lengths in self._offers.values():
-            if len(heard) == 1 + len(header) and heard[1:] == header and not self._playing:
-                self._playing = _Attempt(lengths, done=1 + len(heard))
-                self._then(self._after(lengths[len(heard)]), self._drive)
+        if self._playing:
+            return
+        # A first offer holds from the next start bit on.
+        answer = self._pulses <= HEADER_PULSES and self._offers.get(self._header)
+        if answer and self._offered_since <= self._start_bit_ns + timing.ACCEPT_T * self._t:
+            self._playing = _Attempt(answer, done=self._pulses)
+            self._step.set(self._after(answer[self._pulses - 1]))
+        else:
+            self._doze()
 
     def _follow(self, attempt: _Attempt, length_t: float) -> None:
         lengths, done = attempt.lengths, attempt.done
@@ -127,28 +164,31 @@ class SimLine(SimReceiver):
             return
         attempt.done += 1
         if done < len(lengths):
-            self._then(self._after(lengths[done]), self._drive)
+            self._step.set(self._last_edge + lengths[done] * self._t)
         else:
-            end_t = timing.SAVE_T if attempt.needs_silence else timing.PULSE_T
-            self._then(self._after(end_t), lambda: self._finish(symbols.SENT))
-
-    def _then(self, time: float, step: Callable[[], None]) -> None:
-        self._next_step = step
-        self._step.set(time)
+            self._step.cancel()
+            self._success.set(
+                self._after(timing.SAVE_T if attempt.needs_silence else timing.PULSE_T)
+            )
 
     def _drive(self) -> None:
-        self._driving = True
-        self.tap.drive(1 - self.hold)
-        self_hold_ns = timing.self_hold_t(self._speed) * self._t
-        self._then(self._scheduler.now + self_hold_ns, self._check_self_hold)
+        tap = self.tap
+        self._driving = tap.on_driver is not ignore  # if not, the pulse's end needs no event
+        self._self_hold_due = self._scheduler.now + self._self_hold_ns
+        tap.drive(1 - self._hold)
+        if tap.level == self._hold:
+            self._on_dropout()
+
+    def _on_dropout(self) -> None:
+        """§1.7.2: a line that does not follow is looked at when the self-hold ends, and each T."""
+        if self._self_hold_due is not None:
+            late = max(0, self._scheduler.now - self._self_hold_due)
+            self._check.set(self._self_hold_due + math.ceil(late / self._t) * self._t)
 
     def _check_self_hold(self) -> None:
-        if self.tap.level == self.hold:
+        if self._self_hold_due is not None and self.tap.level == self._hold:
             self._release()
             self._finish(symbols.SHORTED)
-        else:
-            # Its acceptance is due, and cancels this. If noise prevents it, look again.
-            self._then(self._scheduler.now + self._t, self._check_self_hold)
 
     def _release(self) -> None:
         if self._driving:
@@ -156,7 +196,9 @@ class SimLine(SimReceiver):
             self.tap.release()
 
     def _finish(self, outcome: int) -> None:
+        self._self_hold_due = None
         self._step.cancel()
+        self._success.cancel()
         if self._playing:
             self._playing.outcome = outcome
             self._playing = None

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from maxi.link import symbols
 from maxi.wire import timing
+from maxi_tools.sim.audience import HEADER_PULSES, PRIORITY_PULSES
 from maxi_tools.sim.cable import Cable, Tap
 from maxi_tools.sim.scheduler import Alarm
 
@@ -18,14 +19,14 @@ class SimReceiver:
         self,
         cable: Cable,
         speed: int,
-        place_ns: float = 0,
-        clock_error: float = 0,
-        on_news: Callable[[], object] = lambda: None,
+        place_ns: float,
+        clock_error: float,
+        on_news: Callable[[], object],
     ) -> None:
         self.ring = array("H", bytes(2 * symbols.RING_WORDS))
-        self.countdown = array("I", [symbols.POSITIONS])
-        self.hold = 0
-        self.start_bit_ns = 0.0
+        self._countdown = symbols.POSITIONS
+        self._hold = 0
+        self._start_bit_ns = 0.0
         self._clock_error = clock_error
         self._scheduler = cable.scheduler
         self._on_news = on_news
@@ -41,61 +42,72 @@ class SimReceiver:
         self._speed = speed
         self._t = timing.t_ns(speed) / (1 + self._clock_error)
         self._last_edge = self._scheduler.now - timing.PULSE_T * self._t
-        self._word = self._codes = 0
-        self._saved = self.idle = False
+        # As in a `Reading`. With no start bit there is no header, and the next pulse begins a word.
+        self._pulses, self._word, self._header = PRIORITY_PULSES, 0, 0
+        self._saved = self._idle = False
         self._silence.set(self._after(timing.SAVE_T))
 
     def _after(self, length_t: float) -> float:
         return self._last_edge + length_t * self._t
 
     def _on_level(self, level: int) -> None:
-        now = self._scheduler.now
-        glitch = _GLITCH_T * self._t
-        if level == self.hold:
+        now, t = self._scheduler.now, self._t
+        if level == self._hold:
             self._dropout = now
             self._acceptance.cancel()
-            if self._edge is not None and now - self._edge < glitch:
+            if self._edge is not None and now - self._edge < _GLITCH_T * t:
                 self._edge = None
+            self._on_dropout()
             return
-        if self._edge is None or now - self._dropout >= glitch:
-            self._edge = max(now, self._after(timing.PULSE_T))
-        self._acceptance.set(self._edge + timing.ACCEPT_T * self._t)
+        if self._edge is None or now - self._dropout >= _GLITCH_T * t:
+            blind_until = self._last_edge + timing.PULSE_T * t
+            self._edge = now if now > blind_until else blind_until
+        self._acceptance.set(self._edge + timing.ACCEPT_T * t)
 
     def _accept(self) -> None:
-        assert self._edge is not None
-        length_t = (self._edge - self._last_edge) / self._t
-        self._last_edge, self._edge = self._edge, None
-        self.hold ^= 1
-        was_idle = self.idle
-        if was_idle:
-            self.start_bit_ns = self._last_edge
-            self._word, self._codes = symbols.START_MARK, 7
-        elif not self._saved:
-            self._word = self._word << 2 | symbols.code(length_t)
-            self._codes += 1
-            if self._codes == 8:
-                self._push()
-        self.idle = self._saved = False
-        self._silence.set(self._after(timing.SAVE_T))
-        self._on_pulse(length_t, was_idle)
+        edge = self._edge
+        assert edge is not None
+        length_t = (edge - self._last_edge) / self._t
+        self._last_edge, self._edge = edge, None
+        self._hold ^= 1
+        if self._idle:
+            self._start_bit_ns = edge
+            self._pulses, self._word, self._header = 1, symbols.START_MARK, 1
+        elif self._saved:
+            self._pulses, self._header = PRIORITY_PULSES, 0
+        else:
+            code = symbols.code(length_t)
+            self._pulses = pulses = self._pulses + 1
+            self._word = self._word << 2 | code
+            if PRIORITY_PULSES < pulses <= HEADER_PULSES and self._header:
+                self._header = self._header << 1 | (code == symbols.OVER_7T)
+            if pulses % 8 == PRIORITY_PULSES:
+                self._push(self._word)
+                self._word = 0
+        self._idle = self._saved = False
+        self._silence.set(edge + timing.SAVE_T * self._t)
+        self._on_pulse(length_t)
 
     def _on_silence(self) -> None:
         if self._saved:
-            self.idle = True
+            self._idle = True
             self._on_idle()
         else:
             self._saved = True
-            self._push()
+            self._push(self._word)
+            self._word = 0
             self._silence.set(self._after(timing.RESET_T))
-        self._on_news()
+            self._on_news()
 
-    def _push(self) -> None:
-        self.ring[-self.countdown[0] % symbols.RING_WORDS] = self._word
-        self.countdown[0] = self.countdown[0] - 1 or symbols.POSITIONS
-        self._word = self._codes = 0
+    def _push(self, word: int) -> None:
+        self.ring[-self._countdown % symbols.RING_WORDS] = word
+        self._countdown = self._countdown - 1 or symbols.POSITIONS
 
-    def _on_pulse(self, length_t: float, was_idle: bool) -> None:
+    def _on_pulse(self, length_t: float) -> None:
         """For the transmitter, which the receiver paces."""
+
+    def _on_dropout(self) -> None:
+        """Likewise."""
 
     def _on_idle(self) -> None:
         """Likewise."""

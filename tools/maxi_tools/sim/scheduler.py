@@ -1,9 +1,9 @@
 """Virtual time, in nanoseconds. Events of the same instant run in the order they were made."""
 
-import heapq
 import itertools
 import math
 from collections.abc import Callable
+from heapq import heappop, heappush
 
 
 class Scheduler:
@@ -14,7 +14,9 @@ class Scheduler:
         self._order = itertools.count()
 
     def at(self, time: float, action: Callable[..., object], *arguments: object) -> None:
-        heapq.heappush(self._events, (max(time, self.now), next(self._order), action, arguments))
+        if time < self.now:
+            time = self.now
+        heappush(self._events, (time, next(self._order), action, arguments))
 
     def horizon(self) -> float:
         """Nothing happens before this time, other than through the event that is running."""
@@ -24,7 +26,7 @@ class Scheduler:
         self._until = time
         events = self._events
         while events and events[0][0] <= time:
-            self.now, _, action, arguments = heapq.heappop(events)
+            self.now, _, action, arguments = heappop(events)
             action(*arguments)
         self.now = max(self.now, time)
 
@@ -32,17 +34,19 @@ class Scheduler:
 class Alarm:
     """One action whose time keeps changing. Putting it off costs no new event."""
 
+    __slots__ = ("_action", "_booked", "_scheduler", "due")
+
     def __init__(self, scheduler: Scheduler, action: Callable[[], object]) -> None:
         self.due = math.inf
         self._scheduler = scheduler
         self._action = action
-        self._booked = math.inf
+        self._booked = [math.inf]  # its events that are still to come, the soonest last
 
     def set(self, time: float) -> None:
         self.due = time
-        if time < self._booked:
-            self._booked = time
-            self._scheduler.at(time, self._ring, time)
+        if time < self._booked[-1]:
+            self._booked.append(time)
+            self._scheduler.at(time, self._ring)
 
     def set_by(self, time: float) -> None:
         if time < self.due:
@@ -51,10 +55,8 @@ class Alarm:
     def cancel(self) -> None:
         self.due = math.inf
 
-    def _ring(self, booked: float) -> None:
-        if booked != self._booked:
-            return
-        self._booked = math.inf
+    def _ring(self) -> None:
+        self._booked.pop()
         if self.due > self._scheduler.now:
             self.set(self.due)
         else:

@@ -1,0 +1,152 @@
+"""A receiver that dozes in its `Audience` when it can, and catches up when it is looked at."""
+
+from collections.abc import Callable
+
+from maxi.link import symbols
+from maxi.wire import timing
+from maxi_tools.sim.cable import Cable
+from maxi_tools.sim.pulse import Pulse
+from maxi_tools.sim.receiver import SimReceiver
+
+
+class Listener(SimReceiver):
+    """While it dozes, the state that it inherits is stale. It is always safe to `rouse` it."""
+
+    def __init__(
+        self,
+        cable: Cable,
+        speed: int,
+        place_ns: float,
+        clock_error: float,
+        on_news: Callable[[], object],
+    ) -> None:
+        self.countdown = _Countdown(self)
+        self._cable = cable
+        self._dozes = False
+        self._copied = 0  # of the audience's total of words
+        self._needs_idle = False  # `_on_idle` is called only for those who say so, or are awake
+        super().__init__(cable, speed, place_ns, clock_error, on_news)
+
+    @property
+    def hold(self) -> int:
+        self.rouse()
+        return self._hold
+
+    @property
+    def idle(self) -> bool:
+        self.rouse()
+        return self._idle
+
+    @property
+    def start_bit_ns(self) -> float:
+        """When the last telegram began, once it has ended."""
+        if self._dozes:
+            return self._audience.readings[0].pulse.arrival(self.tap.place_ns)
+        return self._start_bit_ns
+
+    def rouse(self) -> None:
+        """Take on the state that it would have if it had had every edge."""
+        if not self._dozes:
+            return
+        audience, now, place_ns = self._audience, self._scheduler.now, self.tap.place_ns
+        readings, accepted = audience.readings, self._catch_up()
+        if accepted:
+            pulse, self._pulses, self._word, words, self._header = readings[accepted - 1]
+            self._start_bit_ns = self.start_bit_ns
+            self._last_edge = pulse.arrival(place_ns)
+            self._hold = pulse.level
+            self._saved = self._copied > words
+            self._idle = self._saved and now >= self._after(timing.RESET_T)
+            if self._saved:
+                self._word = 0
+            if not self._idle:
+                self._silence.set(self._after(timing.RESET_T if self._saved else timing.SAVE_T))
+        else:
+            self._word, self._hold = 0, 1 - readings[0].pulse.level
+            self._saved = self._idle = True
+
+        self._dozes = False
+        del audience.dozing[self]
+        self.tap.attend(self._hold)
+        for pulse, *_ in readings[accepted:]:
+            if (arrival := pulse.arrival(place_ns)) > now:
+                self.tap.expect(pulse, arrival)
+            else:
+                self.tap.attend(pulse.level)
+                self._edge = arrival
+                self._acceptance.set(arrival + timing.ACCEPT_T * self._t)
+
+    def foresee_end(self, last: Pulse) -> None:
+        if self._needs_idle:
+            self.rouse()
+        else:
+            time = last.arrival(self.tap.place_ns) + timing.SAVE_T * self._t
+            self._scheduler.at(time, self._on_end)
+
+    def _restart(self, speed: int) -> None:
+        super()._restart(speed)
+        self._audience = self._cable.audience(speed)
+        self._audience.enrol(self, self._t)
+
+    def _doze(self) -> None:
+        """If the pulse that it has just accepted leaves it in the audience's state."""
+        audience = self._audience
+        if not audience.readings or audience.has_ended:
+            return
+        pulse, pulses, word, words, header = audience.readings[-1]
+        if (
+            (pulses, word, header, pulse.level)
+            == (self._pulses, self._word, self._header, self._hold)
+        ) and self._last_edge == pulse.arrival(self.tap.place_ns):
+            self._dozes, self._copied = True, words
+            self._silence.cancel()
+            self.tap.doze(self.rouse)
+            audience.dozing[self] = None
+
+    def _catch_up(self) -> int:
+        """Copy the words that are due by now. Returns how many pulses it would have accepted."""
+        readings, place_ns = self._audience.readings, self.tap.place_ns
+        now, delay = self._scheduler.now, timing.ACCEPT_T * self._t
+        accepted = len(readings)
+        while accepted and readings[accepted - 1].pulse.arrival(place_ns) + delay > now:
+            accepted -= 1
+        if accepted and readings[accepted - 1].words > self._copied:
+            self._copy(readings[accepted - 1].words)
+        return accepted
+
+    def _copy(self, total: int) -> None:
+        audience = self._audience
+        first, count = len(audience.words) - (audience.total - self._copied), total - self._copied
+        words = audience.words[first : first + count]
+        self._copied = total
+        at = -self._countdown % symbols.RING_WORDS
+        if at + count < symbols.RING_WORDS:
+            self.ring[at : at + count] = words
+            self._countdown -= count
+        else:
+            for word in words:
+                self._push(word)
+
+    def _on_end(self) -> None:
+        if self._dozes:
+            self._copy(self._audience.total)
+            self._on_news()
+
+
+class _Countdown:
+    """`maxi.port.Line.countdown`. To read it is to ask for all that the ring should hold."""
+
+    __slots__ = ("_line",)
+
+    def __init__(self, line: Listener) -> None:
+        self._line = line
+
+    def __getitem__(self, index: int) -> int:
+        line = self._line
+        if line._dozes and line._copied != line._audience.total:
+            line._catch_up()
+        return line._countdown
+
+    def __setitem__(self, index: int, value: int) -> None:
+        self._line.rouse()
+        self._line._countdown = value
