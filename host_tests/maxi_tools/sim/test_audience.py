@@ -24,7 +24,7 @@ FEWER = settings(max_examples=settings().max_examples // 5)  # each is a whole r
 
 def with_and_without_dozing(story, seed):
     quickly = story(random.Random(seed))
-    with mock.patch.object(Listener, "_doze", lambda _: None):
+    with mock.patch.object(Listener, "_doze", return_value=None):
         return quickly, story(random.Random(seed))
 
 

@@ -20,6 +20,7 @@ from maxi_tools.telegrams import Telegram, compose, parse_hex
 
 _NS_PER_M = 5  # polyethylene insulation (Fig. 1.22)
 _CRYSTAL_ERROR = 50e-6
+_FARTHEST_M = 1e9
 
 
 class Bus:
@@ -97,8 +98,11 @@ class Bus:
         clock_error: float | None = None,
         storage: MemoryStorage | None = None,
     ) -> Node:
-        if not 0 <= position_m < math.inf:
-            raise MaxiError(f"position_m = {position_m!r}; use the metres from one end, 0 or more")
+        if not 0 <= position_m <= _FARTHEST_M:
+            raise MaxiError(
+                f"position_m = {position_m!r}; use the metres from one end, 0 or more, "
+                f"up to {_FARTHEST_M:g}"
+            )
         if clock_error is None:
             clock_error = self._random.uniform(-_CRYSTAL_ERROR, _CRYSTAL_ERROR)
         if not -0.5 <= clock_error <= 0.5:

@@ -1,11 +1,15 @@
 """The line in mode 1 (§1.7): a pulse travels both ways as an edge, and the level then holds."""
 
 import math
+from bisect import insort
 from collections.abc import Callable
+from operator import attrgetter
 
 from maxi_tools.sim.audience import Audience
 from maxi_tools.sim.pulse import Pulse
 from maxi_tools.sim.scheduler import Scheduler
+
+_PLACE = attrgetter("place_ns")
 
 
 def ignore(*_: object) -> None:
@@ -23,9 +27,9 @@ class Tap:
         self._cable = cable
         self._on_level = on_level
         self._rouse: Callable[[], object] | None = None
-        self._pulse: Pulse | None = None  # the last to be sent here, and when it is due
-        self._due = 0.0
+        self.pulse: Pulse | None = None  # the last that has passed
         cable.plug_in(self)
+        self.attend(self._level)
         if self._level:
             cable.scheduler.at(0, lambda: self._on_level(self.level))
 
@@ -39,9 +43,7 @@ class Tap:
         self.on_driver(level)
         # §1.9.1: a driver that finds the line at its own level draws no current.
         if level != self.level:
-            self._due = self._cable.scheduler.now
-            self._pulse = self._cable.carry(self, level)
-            self._take(level)
+            self.meet(self._cable.carry(self, level))
 
     def release(self) -> None:
         self.on_driver(None)
@@ -50,7 +52,7 @@ class Tap:
         if self._rouse:
             self._rouse()
         self._cable.taps.remove(self)
-        del self._cable.attentive[self]
+        self._cable.attentive.remove(self)
         self._on_level = ignore
 
     def arrive(self, level: int) -> None:
@@ -58,21 +60,24 @@ class Tap:
         if level != self.level:
             self._take(level)
 
-    def expect(self, pulse: Pulse, time: float) -> None:
-        """Of a pulse's waves, only the first to come changes anything."""
-        if pulse is not self._pulse or time < self._due:
-            self._pulse, self._due = pulse, time
-            self._cable.scheduler.at(time, self._take, pulse.level)
+    def meet(self, pulse: Pulse) -> None:
+        self.pulse = pulse
+        self._take(pulse.level)
 
     def doze(self, rouse: Callable[[], object]) -> None:
         """Get no more edges. `rouse` is called when the level is needed, and must `attend`."""
         self._rouse = rouse
-        del self._cable.attentive[self]
+        self._cable.attentive.remove(self)
 
     def attend(self, level: int) -> None:
-        self._rouse = self._pulse = None
+        """Get the waves that begin from now on."""
+        self._rouse = None
         self._level = level
-        self._cable.attentive[self] = None
+        insort(self._cable.attentive, self, key=_PLACE)
+
+    def expect(self, time: float, level: int) -> None:
+        """For a wave that began while it dozed."""
+        self._cable.scheduler.at(time, self._take, level)
 
     def _take(self, level: int) -> None:
         if level != self._level and not self._cable.shorted:
@@ -84,7 +89,7 @@ class Cable:
     def __init__(self) -> None:
         self.scheduler = Scheduler()
         self.taps: list[Tap] = []
-        self.attentive: dict[Tap, None] = {}  # an ordered set of the taps that get every edge
+        self.attentive: list[Tap] = []  # those that get every edge, by their places
         self.length_ns = 0.0  # from the first tap that it has had to the last
         self._ends_ns = (math.inf, -math.inf)
         self._audiences: dict[int, Audience] = {}
@@ -109,7 +114,6 @@ class Cable:
     def plug_in(self, tap: Tap) -> None:
         self._disperse()
         self.taps.append(tap)
-        self.attentive[tap] = None
         near, far = self._ends_ns
         self._ends_ns = near, far = min(near, tap.place_ns), max(far, tap.place_ns)
         self.length_ns = far - near
@@ -127,10 +131,24 @@ class Cable:
             for audience in self._audiences.values():
                 audience.hear_again(now, place_ns)
             pulse.waves.append((now, place_ns))
-        for tap in self.attentive:
-            if tap is not source:
-                tap.expect(pulse, now + abs(tap.place_ns - place_ns))
+        taps = self.attentive
+        if len(taps) > 1:
+            at = taps.index(source)
+            self._pass_on(pulse, now, place_ns, taps[:at])
+            self._pass_on(pulse, now, place_ns, taps[:at:-1])
         return pulse
+
+    def _pass_on(self, pulse: Pulse, began: float, source_ns: float, ahead: list[Tap]) -> None:
+        """A wave goes from tap to tap, the last of `ahead` first, until it meets an earlier one."""
+        if ahead and ahead[-1].pulse is not pulse:
+            time = began + abs(ahead[-1].place_ns - source_ns)
+            self.scheduler.at(time, self._reach, pulse, began, source_ns, ahead)
+
+    def _reach(self, pulse: Pulse, began: float, source_ns: float, ahead: list[Tap]) -> None:
+        tap = ahead.pop()
+        if tap.pulse is not pulse:
+            tap.meet(pulse)
+            self._pass_on(pulse, began, source_ns, ahead)
 
     def _disperse(self) -> None:
         for audience in self._audiences.values():

@@ -67,14 +67,14 @@ class Listener(SimReceiver):
 
         self._dozes = False
         del audience.dozing[self]
-        self.tap.attend(self._hold)
+        level = self._hold
         for pulse, *_ in readings[accepted:]:
             if (arrival := pulse.arrival(place_ns)) > now:
-                self.tap.expect(pulse, arrival)
+                self.tap.expect(arrival, pulse.level)
             else:
-                self.tap.attend(pulse.level)
-                self._edge = arrival
+                level, self._edge = pulse.level, arrival
                 self._acceptance.set(arrival + timing.ACCEPT_T * self._t)
+        self.tap.attend(level)
 
     def foresee_end(self, last: Pulse) -> None:
         if self._needs_idle:
