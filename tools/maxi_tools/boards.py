@@ -1,10 +1,11 @@
 """Board files: a pin map, a clock, and where MicroPython keeps its files."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from maxi_tools import sources
+from maxi_tools import sources, uf2
 from maxi_tools.errors import MaxiError
 from maxi_tools.textfiles import read_toml, refuse_unknown_keys
 
@@ -16,6 +17,8 @@ _IO = {"inputs": 8, "outputs": 9}
 _MICROPYTHON = {"url": str, "uf2_family": int, "filesystem_start": int, "filesystem_blocks": int}
 _GPIOS = range(30)
 _CLOCK_HZ = 128_000_000
+_FLASH = range(0x1000_0000, 0x1100_0000, uf2.SECTOR)
+_FEWEST_BLOCKS = 2  # of a littlefs
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ def load(name: str) -> Board:
     """A board that comes with maxi, by name, or any other by the path of its file."""
     known = {path.stem: path for path in sorted(sources.BOARDS.glob("*.toml"))}
     path = known.get(name.lower(), Path(name))
-    if not path.is_file():
+    if not os.path.isfile(path):  # `Path.is_file` raises for a name that is too long
         raise MaxiError(f"no board {name!r}; use {', '.join(known)} or the path of a board file")
     table = read_toml(path, FORMAT)
     _require(table, {"clock_hz": int, "line": dict, "io": dict, "micropython": dict}, str(path))
@@ -70,6 +73,7 @@ def load(name: str) -> Board:
         raise MaxiError(f"{path}: {', '.join(_SIGNALS)} must be consecutive pins, in that order")
     if io["outputs"] != list(range(io["outputs"][0], io["outputs"][-1] + 1)):
         raise MaxiError(f"{path}: outputs must be consecutive pins, lowest first")
+    _check_flash(table["micropython"], f"{path}: [micropython]")
     return Board(table["clock_hz"], line, **io, **table["micropython"])
 
 
@@ -79,6 +83,19 @@ def _require(table: dict[str, Any], types: dict[str, type], where: str) -> None:
     for key, wanted in types.items():
         if type(table.get(key)) is not wanted:
             raise MaxiError(f"{where}: {key} must be given, as {words[wanted]}")
+
+
+def _check_flash(table: dict[str, Any], where: str) -> None:
+    if not 0 <= table["uf2_family"] < 1 << 32:
+        raise MaxiError(f"{where}: uf2_family must be 8 hex digits, like 0xE48BFF56")
+    if table["filesystem_start"] not in _FLASH[1:-_FEWEST_BLOCKS]:
+        raise MaxiError(
+            f"{where}: filesystem_start must be a multiple of {_FLASH.step} inside the flash, "
+            "like 0x100A0000"
+        )
+    most = len(_FLASH) - _FLASH.index(table["filesystem_start"])
+    if not _FEWEST_BLOCKS <= table["filesystem_blocks"] <= most:
+        raise MaxiError(f"{where}: filesystem_blocks must be from {_FEWEST_BLOCKS} to {most}")
 
 
 def _check_pins(uses: dict[str, Any], path: Path) -> None:

@@ -16,6 +16,13 @@ from maxi_tools.errors import MaxiError
 MAX_TOML_CHARACTERS = 64_000
 
 _BARE_VALUE = re.compile(r"""^([ \t]*\w+[ \t]*=)([^"'{#\n]+)(?=#|$)""", re.MULTILINE)
+# tomllib's memory grows with the square of a key's parts.
+_ENDLESS_KEY = re.compile(
+    r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){32}"""
+)
+# Normalising takes the square of the time for a run of accents, so it is done in pieces.
+_PIECE = re.compile(r".{1,500}")
+_MOST_BITS = 1024  # Python refuses to print a number of many more
 _CODE_PAGE = "maxi-code-page"
 
 
@@ -33,6 +40,8 @@ def open_text(path: Path) -> Iterator[TextIO]:
 
     Bytes that are not UTF-8 are read as code page 1252. Only names and comments can hold them.
     """
+    if "\0" in str(path):
+        raise MaxiError(f"{str(path)!r} cannot be the name of a file")
     try:
         with path.open("rb") as raw:
             start = raw.peek(2)[:2]
@@ -49,6 +58,14 @@ def open_text(path: Path) -> Iterator[TextIO]:
         raise MaxiError(f"{path}: {error.strerror}") from None
 
 
+def numbered_lines(file: TextIO, limit: int) -> Iterator[tuple[int, str]]:
+    """Counted from 1. No more than `limit` characters are ever held."""
+    for number, line in enumerate(iter(lambda: file.readline(limit + 1), ""), 1):
+        if len(line) > limit:
+            raise MaxiError(f"line {number} is longer than the limit of {limit} characters")
+        yield number, line
+
+
 def read_script(path: Path) -> str:
     return _read_whole(path, MAX_TOML_CHARACTERS)
 
@@ -63,10 +80,13 @@ def _read_whole(path: Path, limit: int) -> str:
 
 def read_toml(path: Path, version: int, limit: int = MAX_TOML_CHARACTERS) -> dict[str, Any]:
     """The file's table with its keys in lower case, less `format`, which must be `version`."""
-    text = _read_whole(path, limit)
+    # Pasted text brings non-breaking spaces and other look-alikes.
+    text = _PIECE.sub(
+        lambda piece: unicodedata.normalize("NFKC", piece[0]), _read_whole(path, limit)
+    )
     try:
-        # Pasted text brings non-breaking spaces and other look-alikes.
-        table = _lower_keys(_parse(unicodedata.normalize("NFKC", text)), path)
+        table = _lower_keys(_parse(text), path)
+        _refuse_endless_numbers(table, str(path))
     except (ValueError, RecursionError) as error:
         raise MaxiError(f'{path}: {error}; a line looks like speed = "250k"') from None
     found = table.pop("format", None)
@@ -86,6 +106,9 @@ def refuse_unknown_keys(table: Mapping[str, object], known: Collection[str], whe
 
 
 def _parse(text: str) -> dict[str, Any]:
+    if key := _ENDLESS_KEY.search(text):
+        line = text.count("\n", 0, key.start()) + 1
+        raise ValueError(f"line {line} has too many parts with dots between them")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
@@ -101,6 +124,17 @@ def _as_toml(line: re.Match[str]) -> str:
     if value.startswith("["):
         return key + value.replace(";", ",")
     return f"{key}'{value}'" if value else key
+
+
+def _refuse_endless_numbers(value: object, where: str) -> None:
+    if isinstance(value, dict):
+        for key, each in value.items():
+            _refuse_endless_numbers(each, f"{where}: {key[:40]!r}")
+    elif isinstance(value, list):
+        for each in value:
+            _refuse_endless_numbers(each, where)
+    elif isinstance(value, int) and value.bit_length() > _MOST_BITS:
+        raise MaxiError(f"{where}: the number has hundreds of digits; use a smaller one")
 
 
 def _lower_keys(table: dict[str, Any], path: Path) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from maxi_tools.captures.signals import SIGNAL, choose
 from maxi_tools.errors import MaxiError
 from maxi_tools.textfiles import open_text
 
+_LONGEST_TOKEN = 100_000
 _NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6, "as": 1e-9, "zs": 1e-12}
 
 
@@ -30,7 +31,7 @@ def to_vcd(edges_ns: Iterable[int], rest_ns: int) -> bytes:
 def read_edges(path: Path, signal: str | None) -> Iterator[float]:
     with open_text(path) as file:
         try:
-            tokens = tokenize(_Ascii(file))
+            tokens = _Source(file).tokens()
             code, tick_ns = _read_definitions(tokens, signal)
             yield from _read_changes(tokens, code, tick_ns)
         except (VCDParseError, ValueError, OverflowError) as error:
@@ -39,19 +40,39 @@ def read_edges(path: Path, signal: str | None) -> Iterator[float]:
             ) from None
 
 
-class _Ascii(io.RawIOBase):
-    """Decoded text as the bytes that the tokenizer takes, with a line end after the last."""
+class _Source(io.RawIOBase):
+    """Decoded text as the bytes that the tokenizer takes.
+
+    Left alone, the tokenizer gathers a token of any length, and drops one that the file cuts off.
+    """
 
     def __init__(self, file: TextIO) -> None:
         self._file = file
-        self._ending = "\n"
+        self._ending = "\n$dumpoff\n"  # comes out as a token, unless another is still open
+        self._held = 0  # characters since the last token
+        self._last: Token | None = None
+
+    def tokens(self) -> Iterator[Token]:
+        for token in tokenize(self):
+            if not self._ending and token.kind is TokenKind.DUMPOFF:
+                return
+            self._held, self._last = 0, token
+            yield token
+        raise self._unended()
 
     def readinto(self, buffer: bytearray) -> int:  # type: ignore[override]
+        if self._held > _LONGEST_TOKEN:
+            raise self._unended()
         text = self._file.read(len(buffer))
         if not text:
             text, self._ending = self._ending, ""
+        self._held += len(text)
         buffer[: len(text)] = text.encode("ascii", "replace")
         return len(text)
+
+    def _unended(self) -> ValueError:
+        line = self._last.span.end.line if self._last else 1
+        return ValueError(f"near line {line} there is a command or a value without its end")
 
 
 def _read_definitions(tokens: Iterator[Token], signal: str | None) -> tuple[str, float]:

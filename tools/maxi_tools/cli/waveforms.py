@@ -1,6 +1,5 @@
 """The commands that turn telegrams into waveforms, and back."""
 
-from dataclasses import asdict
 from itertools import chain, dropwhile, islice
 from pathlib import Path
 from typing import Annotated
@@ -55,7 +54,7 @@ def decode(
         raise MaxiError(f"{capture}: {error}") from None
     count, drawn = 0, None
     for count, telegram in enumerate(waveform.decode(chain(first, edges_ns), code), 1):
-        report(as_json, asdict(telegram), str(telegram))
+        report(as_json, vars(telegram), str(telegram))
         drawn = telegram if count == number else drawn
     if not count:
         remark(f"maxi: {capture} holds no telegram at {speeds.name(code)}")

@@ -11,7 +11,7 @@ from maxi.wire.telegram import MAX_LENGTH
 from maxi_tools import speeds, telegrams
 from maxi_tools.errors import MaxiError
 from maxi_tools.installer.traffic import HIDDEN
-from maxi_tools.textfiles import open_text
+from maxi_tools.textfiles import numbered_lines, open_text
 
 FORMAT = 1
 
@@ -50,29 +50,36 @@ def writer(path: Path, speed: int) -> Iterator[Callable[[Record], None]]:
 def read(path: Path) -> Iterator[tuple[float, bytes | None]]:
     """Each telegram's time and bytes. One that must not be sent again has none."""
     with open_text(path) as file:
-        lines = enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1)
-        records = (_record(path, number, line) for number, line in lines if line.strip())
-        version = next(records, (1, {}))[1].get("format")
-        if version != FORMAT:
-            raise MaxiError(f"{path}: is not a log of format {FORMAT}, from maxi monitor --log")
-        for number, record in records:
-            time, text = record.get("time"), record.get("hex")
-            if not (isinstance(time, int | float) and abs(time) < 1e12 and isinstance(text, str)):
-                raise MaxiError(f"{path}: line {number} needs a time and a hex")
-            try:
-                is_sendable = record.get("ok", True) and HIDDEN not in text.lower()
-                yield time, telegrams.parse_hex(text) if is_sendable else None
-            except MaxiError as error:
-                raise MaxiError(f"{path}: line {number}: {error}") from None
+        lines = numbered_lines(file, _LONGEST_LINE)
+        records = ((number, _record(number, line)) for number, line in lines if line.strip())
+        try:
+            if next(records, (1, {}))[1].get("format") != FORMAT:
+                raise MaxiError(f"is not a log of format {FORMAT}, from maxi monitor --log")
+            for number, record in records:
+                yield _telegram(number, record)
+        except MaxiError as error:
+            raise MaxiError(f"{path}: {error}") from None
 
 
-def _record(path: Path, number: int, line: str) -> tuple[int, Record]:
+def _record(number: int, line: str) -> Record:
     try:
         if isinstance(record := json.loads(line), dict):
-            return number, record
+            return record
     except (ValueError, RecursionError):
         pass
-    raise MaxiError(f"{path}: line {number} is not a JSON object; a CSV log cannot be played back")
+    raise MaxiError(f"line {number} is not a JSON object; a CSV log cannot be played back")
+
+
+def _telegram(number: int, record: Record) -> tuple[float, bytes | None]:
+    time, text, is_sound = record.get("time", ""), record.get("hex"), record.get("ok", True)
+    if not (type(time) in (int, float) and abs(time) < 1e12 and isinstance(text, str)):
+        raise MaxiError(f"line {number} needs a time and a hex")
+    if is_sound not in (True, False, None):
+        raise MaxiError(f"line {number}: ok must be true or false, without quotes")
+    try:
+        return time, telegrams.parse_hex(text) if is_sound and HIDDEN not in text.lower() else None
+    except MaxiError as error:
+        raise MaxiError(f"line {number}: {error}") from None
 
 
 def _cell(value: object) -> object:
