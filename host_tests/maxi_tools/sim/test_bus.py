@@ -48,6 +48,19 @@ def test_a_node_at_another_speed_hears_nothing():
     assert (lamp.level, lamp.counters["received"]) == (0, 0)
 
 
+def test_an_unplugged_node_hears_nothing_until_its_power_is_back():
+    bus = Bus()
+    lamp = bus.add(object="lamp", id="Q0001")
+    levels = []
+    for change in (lamp.unplug, lamp.unplug, lamp.power_cycle):
+        change()
+        bus.run(0.001)
+        bus.send("000FF01D80")
+        bus.run(0.01)
+        levels.append(lamp.level)
+    assert levels == [0, 0, 255]
+
+
 def test_send_queues_any_number_of_telegrams_in_order():
     bus = Bus()
     texts = [f"000F{n:04X}001D80" for n in range(40)]

@@ -64,7 +64,7 @@ class Audience:
 
     def dismiss(self, listener: "Listener") -> None:
         self.disperse()
-        del self._members[listener]
+        self._members.pop(listener, None)
         self._longest_t = 0
         for listeners in self._awaiting.values():
             if listener in listeners:

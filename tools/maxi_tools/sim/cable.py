@@ -20,6 +20,7 @@ class Tap:
     """A device's place on the cable, measured as the delay from one end."""
 
     def __init__(self, cable: "Cable", place_ns: float, on_level: Callable[[int], object]) -> None:
+        cable.make_room(place_ns)
         self._level: int = cable.taps[0].level if cable.taps else 0
         self.place_ns = place_ns
         # Called with the level when the driver goes on, and with None when it goes off.
@@ -28,7 +29,6 @@ class Tap:
         self._on_level = on_level
         self._rouse: Callable[[], object] | None = None
         self.pulse: Pulse | None = None  # the last that has passed
-        cable.plug_in(self)
         self.attend(self._level)
         if self._level:
             cable.scheduler.at(0, lambda: self._on_level(self.level))
@@ -43,7 +43,7 @@ class Tap:
         self.on_driver(level)
         # §1.9.1: a driver that finds the line at its own level draws no current.
         if level != self.level:
-            self.meet(self._cable.carry(self, level))
+            self._cable.carry(self, level)
 
     def release(self) -> None:
         self.on_driver(None)
@@ -51,8 +51,8 @@ class Tap:
     def unplug(self) -> None:
         if self._rouse:
             self._rouse()
-        self._cable.taps.remove(self)
-        self._cable.attentive.remove(self)
+        if self in self._cable.taps:
+            self._cable.taps.remove(self)
         self._on_level = ignore
 
     def arrive(self, level: int) -> None:
@@ -67,13 +67,13 @@ class Tap:
     def doze(self, rouse: Callable[[], object]) -> None:
         """Get no more edges. `rouse` is called when the level is needed, and must `attend`."""
         self._rouse = rouse
-        self._cable.attentive.remove(self)
+        self._cable.taps.remove(self)
 
     def attend(self, level: int) -> None:
         """Get the waves that begin from now on."""
         self._rouse = None
         self._level = level
-        insort(self._cable.attentive, self, key=_PLACE)
+        insort(self._cable.taps, self, key=_PLACE)
 
     def expect(self, time: float, level: int) -> None:
         """For a wave that began while it dozed."""
@@ -88,8 +88,7 @@ class Tap:
 class Cable:
     def __init__(self) -> None:
         self.scheduler = Scheduler()
-        self.taps: list[Tap] = []
-        self.attentive: list[Tap] = []  # those that get every edge, by their places
+        self.taps: list[Tap] = []  # by their places; one that dozes is not among them
         self.length_ns = 0.0  # from the first tap that it has had to the last
         self._ends_ns = (math.inf, -math.inf)
         self._audiences: dict[int, Audience] = {}
@@ -111,15 +110,17 @@ class Cable:
             self._audiences[speed] = Audience(self)
         return self._audiences[speed]
 
-    def plug_in(self, tap: Tap) -> None:
+    def make_room(self, place_ns: float) -> None:
+        """For a new tap."""
         self._disperse()
-        self.taps.append(tap)
         near, far = self._ends_ns
-        self._ends_ns = near, far = min(near, tap.place_ns), max(far, tap.place_ns)
+        self._ends_ns = near, far = min(near, place_ns), max(far, place_ns)
         self.length_ns = far - near
 
-    def carry(self, source: Tap, level: int) -> Pulse:
-        """Send a wave to all other taps. Returns the pulse that it belongs to."""
+    def carry(self, source: Tap, level: int) -> None:
+        """Send a wave both ways from a tap, unless that has been taken off."""
+        if source not in self.taps:
+            return
         now, place_ns, pulse = self.scheduler.now, source.place_ns, self._pulse
         if level != pulse.level or now > pulse.time + self.length_ns:
             last, self._pulse = pulse, Pulse(level, now, place_ns)
@@ -131,12 +132,12 @@ class Cable:
             for audience in self._audiences.values():
                 audience.hear_again(now, place_ns)
             pulse.waves.append((now, place_ns))
-        taps = self.attentive
+        taps = self.taps
         if len(taps) > 1:
             at = taps.index(source)
             self._pass_on(pulse, now, place_ns, taps[:at])
             self._pass_on(pulse, now, place_ns, taps[:at:-1])
-        return pulse
+        source.meet(pulse)
 
     def _pass_on(self, pulse: Pulse, began: float, source_ns: float, ahead: list[Tap]) -> None:
         """A wave goes from tap to tap, the last of `ahead` first, until it meets an earlier one."""
