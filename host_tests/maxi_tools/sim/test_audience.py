@@ -23,7 +23,10 @@ FEWER = settings(max_examples=settings().max_examples // 5)  # each is a whole r
 
 
 def with_and_without_dozing(story, seed):
-    quickly = story(random.Random(seed))
+    """With news of foreign telegrams too, since a step for one can bring a reaction forward."""
+    foresee = Listener.foresee_end
+    with mock.patch.object(Listener, "foresee_end", new=lambda it, last, _: foresee(it, last, b"")):
+        quickly = story(random.Random(seed))
     with mock.patch.object(Listener, "_doze", return_value=None):
         return quickly, story(random.Random(seed))
 
@@ -130,6 +133,44 @@ def test_a_listener_costs_at_most_three_events_for_a_telegram_of_any_length():
         return at.call_count
 
     assert events(21) - events(1) <= 3 * 20
+
+
+@FEWER
+@given(SEEDS)
+def test_a_refused_telegram_reaches_the_ring_on_time_without_news(seed):
+    chance, cable, news = random.Random(seed), Cable(), []
+    scheduler, speed = cable.scheduler, speeds.parse("250k")
+    choosy = SimLine(cable, speed, 900, 40e-6, lambda: news.append(scheduler.now))
+    choosy.accepts = lambda header: header[:2] == bytes.fromhex(quick(1))
+    other, peer = SimLine(cable, speed, 900, 40e-6), Tap(cable, 0, lambda _: None)
+    sent = [(chance.randint(1, 4), chance.random() < 0.2) for _ in range(8)]
+    time_t, expected = 0, [0]
+    for number, low in sent:
+        for gap in (19, *symbols_t(message(quick(number), "F"), priority=low)):
+            time_t += gap
+            scheduler.at(time_t * T_NS, lambda: peer.drive(1 - peer.level))
+        expected += [time_t] * (number == 1 or low)
+        if chance.random() < 0.5:
+            scheduler.run_until((time_t + chance.uniform(-20, 18)) * T_NS)
+            assert (choosy.countdown[0], choosy.ring) == (other.countdown[0], other.ring)
+            assert chance.random() < 0.5 or choosy.idle == other.idle
+    scheduler.run_until((time_t + 20) * T_NS)
+    assert (choosy.countdown[0], choosy.ring) == (other.countdown[0], other.ring)
+    # One that was roused gets news that it could do without.
+    heard = {round((time - 900) / T_NS) - 15 for time in news[1:]}
+    assert heard >= set(expected[1:])
+
+
+def test_refused_telegrams_give_news_only_often_enough_to_keep_the_ring_from_filling():
+    cable, news = Cable(), []
+    line = SimLine(cable, speeds.parse("250k"), on_news=lambda: news.append(line.countdown[0]))
+    line.accepts = lambda _: False
+    peer = Tap(cable, 0, lambda _: None)
+    for time_t in accumulate(400 * [19, *symbols_t(message(quick(1), "F"))]):
+        cable.scheduler.run_until(time_t * T_NS)
+        peer.drive(1 - peer.level)
+    # At power-up, and after each 147 telegrams of 7 words, which are an eighth of the ring.
+    assert [POSITIONS - each for each in news] == [1, 1 + 147 * 7, 1 + 294 * 7]
 
 
 def test_a_dozing_listener_fills_its_ring_across_the_end_of_ring_and_count():

@@ -28,6 +28,7 @@ HEADER_PULSES = PRIORITY_PULSES + 8 * LONGEST_HEADER
 
 _LONGEST_SYMBOL_T = timing.SAVE_T - timing.ACCEPT_T
 _ROUNDING = 1e-4  # of T
+_MOST_UNREAD_WORDS = symbols.RING_WORDS // 8
 
 
 class Reading(NamedTuple):
@@ -45,9 +46,10 @@ class Audience:
         self.dozing: dict[Listener, None] = {}  # an ordered set
         # Of the last telegram. There are no readings if it may not be the same to all.
         self.readings: list[Reading] = []
-        self.words = array("H")
         self.has_ended = False
         self.total = 0  # words in all telegrams so far
+        self.words = array("H")  # the last of those, as far back as any listener may lack them
+        self._has_high_priority = False
         self._cable = cable
         self._members: dict[Listener, float] = {}  # each with its own T
         self._awaiting: dict[int, list[Listener]] = {}
@@ -119,12 +121,13 @@ class Audience:
 
     def _begin(self, pulse: Pulse) -> None:
         self.readings = [Reading(pulse, 1, symbols.START_MARK, self.total, 1)]
-        self.words = array("H")
+        if len(self.words) > _MOST_UNREAD_WORDS:
+            self.words = array("H")
         self.has_ended = False
         self._short_from = math.inf
 
     def _add(self, pulse: Pulse) -> None:
-        if not self._code or len(self.words) > MAX_LENGTH + 1:
+        if not self._code or len(self.readings) > 8 * (MAX_LENGTH + 2):
             self.disperse()
             return
         _, pulses, word, _, header = self.readings[-1]
@@ -137,8 +140,11 @@ class Audience:
             return
         for listener in self._awaiting.get(header, ()):
             listener.rouse()
-        if pulses == HEADER_PULSES:
-            self._short_from = PRIORITY_PULSES + 8 * _first_short_byte(header)
+        if pulses == PRIORITY_PULSES:
+            self._has_high_priority = self._code != symbols.OVER_7T
+        elif pulses == HEADER_PULSES:
+            first_short_byte = header_length(_plain(header)) + timing.SHORT_ONES_FROM
+            self._short_from = PRIORITY_PULSES + 8 * first_short_byte
         self.words.append(word)
         self.total += 1
         self.readings.append(Reading(pulse, pulses, 0, self.total, header))
@@ -164,11 +170,16 @@ class Audience:
         last = self.readings[-1]
         self.words.append(last.word)
         self.total += 1
+        # A low priority bit concerns every node (§1.10).
+        concerns_all = not self._has_high_priority or len(self.words) > _MOST_UNREAD_WORDS
+        header = b"" if concerns_all else _plain(last.header)
         for listener in list(self.dozing):
-            listener.foresee_end(last.pulse)
+            listener.foresee_end(last.pulse, header)
 
 
-def _first_short_byte(header: int) -> int:
-    plain = bytearray(LONGEST_HEADER)
-    descramble(header.to_bytes(1 + LONGEST_HEADER)[1:], plain, LONGEST_HEADER)
-    return header_length(plain) + timing.SHORT_ONES_FROM
+def _plain(header: int) -> bytes:
+    """The whole bytes of a `Reading.header`, descrambled."""
+    length, odd_bits = divmod(header.bit_length() - 1, 8)
+    plain = bytearray(length)
+    descramble((header >> odd_bits).to_bytes(1 + length)[1:], plain, length)
+    return bytes(plain)

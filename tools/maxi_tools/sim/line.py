@@ -44,6 +44,11 @@ class _Attempt:
     outcome: int = symbols.PENDING
 
 
+def _attempt(line_bytes: bytearray, header_length: int, priority: int) -> _Attempt:
+    lengths = symbol_lengths(line_bytes, header_length, priority)
+    return _Attempt(lengths, needs_silence=len(line_bytes) != header_length)
+
+
 class SimLine(Listener):
     def __init__(
         self,
@@ -55,6 +60,8 @@ class SimLine(Listener):
     ) -> None:
         super().__init__(cable, speed, place_ns, clock_error, on_news)
         self._own = _Attempt(b"", outcome=symbols.SENT)
+        self._next: _Attempt | None = None
+        self._has_sent = False  # the attempt before `_own`, and `outcome` has yet to say so
         self._playing: _Attempt | None = None  # its own attempt, or an answer to a poll
         self._offers: dict[int, bytes] = {}  # the symbols of each offer, by `Reading.header`
         self._offered_since = self._withdrawn_at = -math.inf
@@ -67,23 +74,32 @@ class SimLine(Listener):
         self._pulse_end = Alarm(self._scheduler, self._release)
 
     def send(self, line_bytes: bytearray, length: int, header_length: int, priority: int) -> None:
-        lengths = symbol_lengths(line_bytes[:length], header_length, priority)
-        self._own = _Attempt(lengths, needs_silence=length != header_length)
+        self._own, self._next = _attempt(line_bytes[:length], header_length, priority), None
         if self._is_idle_or_await_it():
             self._start()
 
+    def send_next(
+        self, line_bytes: bytearray, length: int, header_length: int, priority: int
+    ) -> bool:
+        if self._own.outcome != symbols.PENDING:
+            return False
+        self._next = _attempt(line_bytes[:length], header_length, priority)
+        return True
+
     def pull_low(self) -> bool:
+        self._is_watchful = True  # any telegram may leave the line high
         if not self._is_idle_or_await_it():
             self._was_asked = True
             return False
         if not self._hold:
             return False
-        self._own = _Attempt(b"")
+        self._own, self._next = _Attempt(b""), None
         self._start()
         return True
 
     def outcome(self) -> int:
-        return self._own.outcome
+        has_sent, self._has_sent = self._has_sent, False
+        return symbols.SENT if has_sent else self._own.outcome
 
     def bits_sent(self) -> int:
         return max(0, self._own.done - 2)
@@ -201,5 +217,8 @@ class SimLine(Listener):
         self._success.cancel()
         if self._playing:
             self._playing.outcome = outcome
+            if self._playing is self._own and outcome == symbols.SENT and self._next:
+                self._own, self._next = self._next, None
+                self._has_sent = self._needs_idle = True
             self._playing = None
             self._on_news()

@@ -21,7 +21,12 @@ class Listener(SimReceiver):
         on_news: Callable[[], object],
     ) -> None:
         self.countdown = _Countdown(self)
+        # If set, a telegram whose first plain bytes it refuses may wait in the ring without news.
+        self.accepts: Callable[[bytes], object] | None = None
+        self.has_backlog = False  # whether one has, until its reader clears this
         self._cable = cable
+        self._is_watchful = False  # if set, it gets news of every telegram all the same
+        self._ignores_last = False
         self._dozes = False
         self._copied = 0  # of the audience's total of words
         self._needs_idle = False  # `_on_idle` is called only for those who say so, or are awake
@@ -76,12 +81,18 @@ class Listener(SimReceiver):
                 self._acceptance.set(arrival + timing.ACCEPT_T * self._t)
         self.tap.attend(level)
 
-    def foresee_end(self, last: Pulse) -> None:
+    def foresee_end(self, last: Pulse, header: bytes) -> None:
+        """`header` is empty if the telegram concerns all."""
+        self._ignores_last = False
         if self._needs_idle:
             self.rouse()
+        elif header and self.accepts and not (self._is_watchful or self.accepts(header)):
+            self._ignores_last = self.has_backlog = True
         else:
-            time = last.arrival(self.tap.place_ns) + timing.SAVE_T * self._t
-            self._scheduler.at(time, self._on_end)
+            self._scheduler.at(self._end_of(last), self._on_end)
+
+    def _end_of(self, last: Pulse) -> float:
+        return last.arrival(self.tap.place_ns) + timing.SAVE_T * self._t
 
     def _restart(self, speed: int) -> None:
         super()._restart(speed)
@@ -105,13 +116,16 @@ class Listener(SimReceiver):
 
     def _catch_up(self) -> int:
         """Copy the words that are due by now. Returns how many pulses it would have accepted."""
-        readings, place_ns = self._audience.readings, self.tap.place_ns
-        now, delay = self._scheduler.now, timing.ACCEPT_T * self._t
+        audience, place_ns = self._audience, self.tap.place_ns
+        readings, now, delay = audience.readings, self._scheduler.now, timing.ACCEPT_T * self._t
         accepted = len(readings)
         while accepted and readings[accepted - 1].pulse.arrival(place_ns) + delay > now:
             accepted -= 1
-        if accepted and readings[accepted - 1].words > self._copied:
-            self._copy(readings[accepted - 1].words)
+        total = readings[max(accepted - 1, 0)].words
+        if audience.has_ended and self._ignores_last and now >= self._end_of(readings[-1].pulse):
+            total = audience.total
+        if total > self._copied:
+            self._copy(total)
         return accepted
 
     def _copy(self, total: int) -> None:

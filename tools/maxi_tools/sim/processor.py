@@ -14,7 +14,7 @@ class Processor:
         self._ns_per_us = 1000 / (1 + clock_error)
         self._start_us = start_us
         self._step: Callable[[int], int] | None = None
-        self._alarm = Alarm(scheduler, self._run)
+        self._alarm = Alarm(scheduler, self.step)
 
     def elapsed_us(self) -> float:
         return self._scheduler.now / self._ns_per_us
@@ -34,7 +34,7 @@ class Processor:
     def wake(self) -> None:
         self._alarm.set_by(self._scheduler.now + _REACTION_NS)
 
-    def _run(self) -> None:
+    def step(self) -> None:
         if self._step:
             idle_us = self._step(self.now_us())
             self._alarm.set_by(self._scheduler.now + max(idle_us, 1) * self._ns_per_us)
