@@ -10,7 +10,8 @@ import pytest
 from maxi_tools import boards, devices, image, sources, uf2
 
 BUILD = """
-from maxi_tools import boards, devices, image, sources
+from maxi_tools import boards, devices, image, selftest, sources
+assert selftest.PROGRAM.is_file()
 assert "installed" in sources.ROOT.parts and "installed" in sources.PACKAGE.parts
 print(*image.node_files(devices.load(sources.EXAMPLES / "thermostat.toml"), boards.load("pico2")))
 """
@@ -28,6 +29,10 @@ def test_from_a_wheel_the_demo_runs_and_a_nodes_files_are_built(tmp_path):
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
 
     assert "LAMPCTRL temporary off" in python("-m", "maxi_tools", "demo")
+    package = tmp_path / "installed" / "maxi_tools"
+    assert (package / "web" / "static" / "parts" / "lamp.js").is_file()
+    house = package / "bundled" / "examples" / "house" / "house.toml"
+    assert "door-lock" in python("-m", "maxi_tools", "check", house)
     assert "Wrote" in python("-m", "maxi_tools", "new", "lamp.toml")
     assert {"maxi.mpy", "maxi.bin", "script.mpy", "main.py"} < set(python("-c", BUILD).split())
 

@@ -17,11 +17,11 @@ HZ = 8 * 250_000
 def receive() -> None:
     """In and jump pin: the line. The comments count cycles from the start bit's edge, 8 a bit."""
     label("idle")
-    wait(0, pin, 0)[1]  # 0
+    wait(0, pin, 0)     [1]   # 0
     set(x, 9)
     label("bit")
-    in_(pins, 1)[6]  # 3, 11 .. 75: the start bit, 8 data bits and the first stop bit
+    in_(pins, 1)        [6]   # 3, 11 .. 75: the start bit, 8 data bits and the first stop bit
     jmp(x_dec, "bit")
     wrap_target()
-    jmp(pin, "idle")  # 83 in the second stop bit, then 91, 99 ..
-    in_(x, 10)[6]  # all ones, since the count has run out
+    jmp(pin, "idle")          # 83 in the second stop bit, then 91, 99 ..
+    in_(x, 10)          [6]   # all ones, since the count has run out

@@ -7,9 +7,10 @@ receiver. A symbol has three phases, each of which ends early if a pulse is acce
     wait    a pulse here is the same bit from another node: follow it without driving
     drive   the line must answer within the self-hold time, or it is shorted
 
-A symbol without a drive phase only listens, and ends the script if its pulse does not come. That
-makes the same program a fast-poll answerer (§2.7): it listens through the identifier, and drives
-the rest. The two roles differ in two instructions, which a machine keeps in its ISR and Y.
+A symbol without a drive phase only listens. If its pulse does not come, the machine skips to the
+next script, so telegrams can follow one another without the CPU. That also makes the same program
+a fast-poll answerer (§2.7): it listens through the identifier, and drives the rest. The two roles
+differ in two instructions, which a machine keeps in its ISR and Y.
 """
 
 import rp2
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 # The IRQ flags of the block's first machine, as masks.
 HALTED_FLAG = 1 << 0
-NO_PULSE_FLAG = 1 << 4
+SHORTED_FLAG = 1 << 4
 
 # The place of the label "symbol" in the program.
 SYMBOL_ENTRY = 4
@@ -50,16 +51,21 @@ def listen(from_t: int, until_t: int) -> int:
     return _symbol(from_t, (until_t + 1) * CYCLES_PER_T - _WAIT_ENDS, 0)
 
 
+def silence(until_t: int) -> int:
+    """End a script, but lose to any edge before this time after the last one."""
+    return _symbol(until_t, (until_t + 1) * CYCLES_PER_T - _WATCH_ENDS, 0)
+
+
 def _symbol(limit_t: int, pause_cycles: int, self_hold_t: int) -> int:
     # The machine learns of an edge 1T later, when it is accepted.
     watch = ((limit_t + 1) * CYCLES_PER_T - _WATCH_ENDS) // 2 if limit_t else 0
-    drive = self_hold_t * CYCLES_PER_T // 4 - 2 if self_hold_t else 0
-    return watch << 10 | (pause_cycles // 2 - watch) << 3 | drive
+    drive = self_hold_t + 1 if self_hold_t else 0
+    return watch << 9 | (pause_cycles // 2 - watch) << 2 | drive
 
 
 # Ends a script: it listens for a pulse sooner than any can come.
 STOP = _symbol(0, 2, 0)
-# An answerer that has stopped skips to this, and begins again.
+# A machine whose script has ended skips to this, and begins the next.
 REWIND = 0
 
 
@@ -71,11 +77,13 @@ def transmitter(divider: int) -> "Any":
     and the next pulse comes sooner. The comments count cycles from the edge, for the other speeds.
     """
     off_early, on_early = (4, 3) if divider == 1 else (2, 1) if divider == 2 else (0, 0)
+    # Those two also have a self-hold time of 2T: 4 looks of 7 cycles, in place of 3 of 4.
+    between_looks = 5 if divider <= 2 else 2
 
     @rp2.asm_pio(out_init=rp2.PIO.OUT_LOW, set_init=rp2.PIO.OUT_LOW)
     def program() -> None:
         detect, idle = 31, 1  # counted from hold, modulo 32
-        no_pulse = 4
+        shorted = 4
 
         wait(1, pin, idle)
         mov(exec, isr)                      # a sender jumps to "symbol"; an answerer waits
@@ -86,7 +94,7 @@ def transmitter(divider: int) -> "Any":
         label("symbol")
         mov(pins, invert(pins))             # 37: the level changes only while the driver is off
         pull()
-        out(x, 6)
+        out(x, 7)
         label("watch")
         jmp(pin, "lost")                    # 40, 42 ..
         jmp(x_dec, "watch")
@@ -94,20 +102,19 @@ def transmitter(divider: int) -> "Any":
         label("wait")
         jmp(pin, "follow")                  # 44, or later by the first count
         jmp(x_dec, "wait")
-        out(x, 3)
-        jmp(not_x, "no_pulse")
+        out(x, 2)
+        jmp(not_x, "skip")
         set(pins, 1)                        # 48 = 3T, or later by both counts
         label("drive")
         jmp(pin, "follow")
-        jmp(x_dec, "drive")           [2]
+        jmp(x_dec, "drive")           [between_looks]
         mov(osr, pins)
         out(x, 1)                           # detect
         jmp(x_dec, "follow")
         set(pins, 0)                        # a short circuit
+        irq(rel(shorted))
 
         # The other ways here leave the driver alone: another machine may be using it.
-        label("no_pulse")
-        irq(rel(no_pulse))
         label("lost")
         mov(exec, y)                        # a sender halts; an answerer goes on
         label("skip")
@@ -122,29 +129,20 @@ def transmitter(divider: int) -> "Any":
 
 
 @rp2.asm_pio()
-def sender_role() -> None:
-    """For ISR and Y. The driver adds the address of "symbol" to the jump."""
+def roles() -> None:
+    """For ISR and Y: a sender's, to whose jump the driver adds an address, and an answerer's."""
     label("here")
     jmp("here")
     irq(block, 0)
 
-
-@rp2.asm_pio()
-def answerer_role() -> None:
-    """For ISR and Y."""
     wait(0, pin, 1)  # until idle falls, at a start bit
     nop()
 
 
 @rp2.asm_pio()
 def take_role() -> None:
-    pull()
-    mov(isr, osr)
-    pull()
-    mov(y, osr)
-
-
-@rp2.asm_pio()
-def discard() -> None:
-    """Drops a symbol that is left in the FIFO."""
+    """From two words in the FIFO. The first instruction alone drops a symbol that is left there."""
     pull(noblock)
+    mov(isr, osr)
+    pull(noblock)
+    mov(y, osr)

@@ -1,6 +1,6 @@
 """Lets the same viper code run on MicroPython and on CPython.
 
-MicroPython's compiler knows `const`, `micropython.viper` and the pointer casts by their names.
+MicroPython's compiler knows `const`, the two decorators and the pointer casts by their names.
 On CPython they do nothing, so a buffer must already have the item size that it is cast to, and
 viper code must never rely on a value wrapping at 32 bits. Viper refuses the annotation `None`, so
 a function without a result says `object`.
@@ -24,6 +24,8 @@ class micropython:  # noqa: N801 - the compiler looks for this spelling
     @staticmethod
     def viper(function: "_Function") -> "_Function":
         return function
+
+    native = viper
 
 
 def const(value: int) -> int:

@@ -6,6 +6,7 @@ from maxi.attributes.service import AttributeService
 from maxi.clock import Clock
 from maxi.link import sender
 from maxi.link.link import Link
+from maxi.native import const
 from maxi.objects.controller import Controller
 
 TYPE_CHECKING = False
@@ -16,6 +17,11 @@ if TYPE_CHECKING:
     from maxi.attributes.settings import Settings
     from maxi.port import Line, Pins
     from maxi.script import Script
+
+# Kinds of news.
+TIMERS = const(1)
+PINS = const(2)
+LINE = const(4)
 
 
 class Node:
@@ -31,6 +37,10 @@ class Node:
         self.clock = Clock(now_us)
         self.link = Link(line, self.clock)
         self._pins = pins
+        # MicroPython finds an attribute sooner than a method.
+        self._run_due = self.clock.run_due
+        self._read = pins.read
+        self._step_link = self.link.step
         self._service = service = AttributeService(
             settings, self.link, self.clock, self._configure, self._on_minute
         )
@@ -53,16 +63,26 @@ class Node:
         Call it sooner when an input changes, a telegram ends, or an attempt to send does.
         Only explicit messages, error telegrams and group polls make it allocate.
         """
-        clock = self.clock
-        clock.advance(now_us)
-        raw = self._pins.read()
+        self.clock.advance(now_us)
+        return 0 if self.attend(PINS | LINE) else self.clock.idle_us()
+
+    def attend(self, news: int) -> int:
+        """`step` for a port that sets the clock itself, and knows which kinds of news there are.
+
+        Returns the kinds that need another call at once.
+        """
+        more = 0
         inputs = self._inputs
-        if raw != inputs.raw:
-            inputs.sample(raw)
-        has_more = self._poll and self._poll()
-        has_more = self.link.step() or has_more
-        # New inputs, after a change of the settings, have yet to be sampled.
-        return 0 if has_more or inputs is not self._inputs else clock.idle_us()
+        if news & TIMERS:
+            self._run_due()
+        if news & PINS:
+            inputs.sample(self._read())
+            if self._poll and self._poll():
+                more = PINS
+        if news & LINE and self._step_link():
+            more |= LINE
+        # After a change of the settings, new inputs have yet to be sampled.
+        return more if inputs is self._inputs else PINS | LINE
 
     def run_script(
         self, setup: "Callable[[Script], object]", report: "Callable[[Exception], None]"

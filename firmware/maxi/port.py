@@ -18,10 +18,18 @@ class Line(Protocol):
     def countdown(self) -> Memory:
         """One word, which falls by 1 for each halfword put in the ring, modulo `POSITIONS`."""
 
-    def send(self, line_bytes: bytearray, length: int, header_length: int, priority: int) -> None:
+    def send(self, line_bytes: bytearray, length: int, header_length: int, priority: int) -> object:
         """Make one attempt at a scrambled telegram, at the next start bit.
 
         Only while no attempt is pending. A telegram that is all header is a poll.
+        """
+
+    def send_next(
+        self, line_bytes: bytearray, length: int, header_length: int, priority: int
+    ) -> bool:
+        """Like `send`, right behind the pending attempt, if that is `SENT`. False if it cannot.
+
+        Once `outcome` has said `SENT`, this is the pending attempt. Any other outcome drops it.
         """
 
     def pull_low(self) -> bool:
@@ -40,7 +48,7 @@ class Line(Protocol):
         withdrawn. False means that it may still be on the line, and nothing has changed.
         """
 
-    def withdraw(self) -> None:
+    def withdraw(self) -> object:
         """End both offers. A poll that is within 5 bits of its end may still get its answer."""
 
     def set_speed(self, speed: int) -> None:
@@ -58,7 +66,7 @@ class Storage(Protocol):
 
 
 class Modulator(Protocol):
-    def show(self, duties: "array[int]") -> None:
+    def show(self, duties: "array[int]") -> object:
         """A duty for each of the 9 outputs, where 2 ** bits is steadily high."""
 
     def beeper(self, output: int) -> Callable[[int], None]:
@@ -119,6 +127,9 @@ class Pins(Protocol):
 
     def write(self, output: int, high: int) -> None:
         """Set a Boolean output."""
+
+    def switch(self, outputs: int, highs: int) -> object:
+        """Set a mask of Boolean outputs, all at the same moment."""
 
     def catch_pulses(self, number: int) -> None:
         """Make `read` show a change of an input that has had a pulse since the last `read`."""

@@ -5,7 +5,7 @@ signatures are worked out on the desktop.
 """
 
 from maxi.attributes import errors
-from maxi.native import const
+from maxi.native import const, micropython
 from maxi.wire.signature import RAW, is_fix
 
 TYPE_CHECKING = False
@@ -17,20 +17,24 @@ if TYPE_CHECKING:
     from maxi.clock import Clock
     from maxi.link.link import Link
     from maxi.link.message import Message
+    from maxi.link.sender import Sender
 
 _UNSIGNED = const(0x80)
 _BITS = const(20)
+_LONGEST_BEAT_MS = const(60_000)
 
 
 class _Value:
     """A number in 20 bits if its type is FIX or RAW, and otherwise 4 bits."""
 
-    def __init__(self, identifier: str, signature: int) -> None:
+    def __init__(self, sender: "Sender", identifier: str, signature: int) -> None:
         self.identifier = bytes.fromhex(identifier)
         self.signature = signature
         self._signed = 0 if signature & _UNSIGNED else 1
         exponent = ((signature >> 12) ^ 0x80) - 0x80
         self.is_number = is_fix(signature >> 8) or signature >> 8 == RAW
+        self.data = bytearray(2 if self.is_number else 0)
+        self._at_hand = (sender, self.identifier, signature, self.data, len(self.data))
         self._step: float = 2.0 ** (exponent - _BITS + self._signed)
 
     def decode(self, message: "Message") -> float:
@@ -43,11 +47,21 @@ class _Value:
         return (count - (count >> _BITS - 1 & self._signed) * (1 << _BITS)) * self._step
 
     def encode(self, value: float) -> int:
-        count = round(value / self._step) if self.is_number else int(value)
-        lowest = -(1 << _BITS - 1) if self.is_number and self._signed else 0
-        if not lowest <= count < lowest + (1 << _BITS if self.is_number else 16):
-            raise ValueError(f"{value} is out of its data type's range")
-        return count & (1 << _BITS) - 1
+        """Put a number's first 16 bits in `data`, and give the last 4."""
+        if not self.is_number:
+            if -1 < value < 16:
+                return int(value)
+        elif 0 <= (count := round(value / self._step)) + (self._signed << _BITS - 1) < 1 << _BITS:
+            self.data[0] = count >> 12 & 0xFF
+            self.data[1] = count >> 4 & 0xFF
+            return count & 0xF
+        raise ValueError(f"{value} is out of its data type's range")
+
+    @micropython.viper
+    def send(self, nibble: int) -> object:
+        """As bytecode, a call with so many arguments would take its frame from the heap."""
+        sender, identifier, signature, data, size = self._at_hand
+        return sender.send_message(identifier, signature, nibble, data, size, 0, None)
 
 
 class Script:
@@ -61,7 +75,7 @@ class Script:
         word: "ErrorWord",
         report: "Callable[[Exception], None]",
     ) -> None:
-        self._values = {name: _Value(*each) for name, each in values.items()}
+        self._values = {name: _Value(link.sender, *each) for name, each in values.items()}
         self._link = link
         self._clock = clock
         self._errors = word
@@ -70,14 +84,12 @@ class Script:
         self._is_trusted = False
 
     def publish(self, name: str, value: float) -> None:
-        known = self._find(name)
-        count = known.encode(value)
+        known = self._values.get(name)
+        if known is None:
+            known = self._find(name)
+        nibble = known.encode(value)
         if self._is_trusted:
-            data = (count >> 4).to_bytes(2, "big")
-            size = 2 if known.is_number else 0
-            self._link.sender.send_message(
-                known.identifier, known.signature, count & 15, data, size
-            )
+            known.send(nibble)
 
     def subscribe(self, name: str, handler: "Callable[[float], object]") -> None:
         self._find(name)
@@ -91,8 +103,11 @@ class Script:
             raise ValueError("the shortest period is 0.001 s")
 
         def tick() -> None:
-            timer.start_ms(period_ms)
-            self.guard(action)
+            if period_ms <= _LONGEST_BEAT_MS:
+                timer.beat_us(1000 * period_ms)
+            else:
+                timer.repeat_ms(period_ms)
+            self.guard(action, None)
 
         timer = self._clock.timer(tick)
         timer.start_ms(period_ms)
@@ -103,13 +118,21 @@ class Script:
         for name in self._handlers if is_trusted else ():
             self._listen(name)
 
-    def guard(self, action: "Callable[..., object]", *arguments: object) -> None:
+    @micropython.native
+    def guard(self, action: "Callable[..., object]", argument: object) -> None:
+        """None is no argument. As native code, it takes no frame from the heap."""
         try:
-            action(*arguments)
+            if argument is None:
+                action()
+            else:
+                action(argument)
         except Exception as error:
-            if not self._errors[errors.SCRIPT_FAILED]:
-                self._errors.set(errors.SCRIPT_FAILED, True)
-                self._report(error)
+            self._fail(error)
+
+    def _fail(self, error: Exception) -> None:
+        if not self._errors[errors.SCRIPT_FAILED]:
+            self._errors.set(errors.SCRIPT_FAILED, True)
+            self._report(error)
 
     def _listen(self, name: str) -> None:
         known = self._values[name]

@@ -50,6 +50,9 @@ class FedLine:
     def send(self, line_bytes, length, header_length, priority):
         self.attempt = bytes(line_bytes[:length]), priority
 
+    def send_next(self, line_bytes, length, header_length, priority):
+        return False
+
     def outcome(self):
         return symbols.PENDING if self.attempt else symbols.SENT
 

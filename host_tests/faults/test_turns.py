@@ -60,8 +60,7 @@ def test_of_50_nodes_that_send_flat_out_beside_a_babbler_each_gets_its_turn(
     count = amount(NODES if speed == "250k" else 5, NODES)
     names, order = saturate(speed, random, tmp_path, count, rounds=amount(3, 30))
     waits = [longest_wait(name, order) for name in names]
-    # From 1M up a node reacts too late for the next telegram's priority bit, and can miss a round.
-    assert max(waits) <= (count if SPEEDS_T_NS[speed] > 500 else 2 * count)
+    assert max(waits) <= count
     assert order.count(names[0]) <= 1.1 * len(order) / len(names) + 1
     tally.update({"telegrams": len(order), "at most between a node's turns": max(waits)})
 

@@ -151,13 +151,13 @@ def test_the_pc_takes_exactly_the_sound_lines_of_any_text_in_any_pieces(text, si
         # Only a greeting of another version may end it.
         assert any(letter == "H" and is_foreign_greeting(digits) for letter, digits in lines)
         return
-    told = [digits for letter, digits in lines if letter == "T" and len(digits) >= 10]
+    told = [digits for letter, digits in lines if letter == "T" and re.match(".{9}[01]", digits)]
     assert [each.hex for each in heard] == [digits[10:] for digits in told]
     for seen, digits in zip(heard, told, strict=True):
         assert not seen.ok or (digits[8] == "1" and is_whole(seen.hex))
-        assert seen.priority == int(digits[9], 16)
+        assert seen.priority == int(digits[9])
     assert [each.time for each in heard] == sorted(each.time for each in heard)
-    lost = [int(digits, 16) for letter, digits in lines if letter == "L" and digits]
+    lost = [int(digits, 16) for letter, digits in lines if letter == "L" and len(digits) == 8]
     assert adapter.lost == sum(lost)
     acknowledged = [int(digits, 16) for letter, digits in lines_in(port.written) if letter == "A"]
     assert sum(acknowledged) == len(GREETING + text)
@@ -169,7 +169,7 @@ def test_the_pc_calls_a_telegram_sent_only_if_the_adapter_says_so(text):
     adapter = Adapter(port)
     port.pieces = text.splitlines(keepends=True)
     lines = lines_in(text)
-    outcomes = [digits[:2] for letter, digits in lines if letter == "D" and digits]
+    outcomes = [digits for letter, digits in lines if letter == "D" and len(digits) == 2]
     try:
         adapter.send(bytes.fromhex(ON))
     except BusError:

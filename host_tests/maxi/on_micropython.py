@@ -29,6 +29,9 @@ class Port:
             self.sent[self.sent_length + index] = line_bytes[index]
         self.sent_length += length
 
+    def send_next(self, line_bytes, length, header_length, priority):
+        return False
+
     def outcome(self):
         return symbols.SENT
 
@@ -46,6 +49,11 @@ class Port:
 
     def write(self, output, high):
         self.outputs[output] = 65536 if high else 0
+
+    def switch(self, outputs, highs):
+        for output in range(9):
+            if outputs >> output & 1:
+                self.write(output, highs >> output & 1)
 
     def catch_pulses(self, number):
         pass
@@ -86,9 +94,12 @@ class Usb:
         self.printed = bytearray(500)
         self.length = self.taken = 0
 
-    def read(self):
-        self.taken += 1
-        return self.typed[self.taken - 1] if self.taken <= len(self.typed) else -1
+    def read(self, text, size):
+        count = min(size, len(self.typed) - self.taken)
+        for index in range(count):
+            text[index] = self.typed[self.taken + index]
+        self.taken += count
+        return count
 
     def write(self, text, start, length):
         for index in range(length):
@@ -127,4 +138,5 @@ def main():
     print(json.dumps(result))
 
 
-main()
+if __name__ == "__main__":
+    main()

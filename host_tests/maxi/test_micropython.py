@@ -120,8 +120,8 @@ def test_an_adapter_passes_both_ways_without_allocating(tmp_path):
 
 def test_a_lamp_imports_no_other_object(tmp_path):
     modules = live_through(tmp_path, {"object": "lamp", "id": "Q0001"}, [])["modules"]
-    assert "maxi.objects.lamp" in modules
-    assert not {f"maxi.objects.{name}" for name in ("boolean", "keypad", "adda")} & set(modules)
+    assert "maxi_lamp" in modules
+    assert not {f"maxi_{name}" for name in ("boolean", "keypad", "adda")} & set(modules)
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=lambda path: str(path.relative_to(sources.ROOT)))

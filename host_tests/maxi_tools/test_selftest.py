@@ -172,4 +172,4 @@ def test_it_does_not_guess_among_none_or_several_picos(maxi, monkeypatch):
 
 
 def test_no_node_carries_the_self_test():
-    assert b"selftest" not in image.archive()
+    assert not [name for name in image.linker().facades() if "selftest" in name]

@@ -14,9 +14,8 @@ def offer(station, identifier, data):
     """Returns the global answer in hex."""
     text = message(identifier, data, TIME)
     station.link.answers.withdraw()
-    for local in (0, 1):
-        parts = int(text[-5:], 16), int(data[-1], 16), bytearray.fromhex(data[:-1]), len(data) // 2
-        assert station.link.answers.offer(bytes.fromhex(identifier), local, *parts)
+    parts = int(text[-5:], 16), int(data[-1], 16), bytearray.fromhex(data[:-1])
+    assert station.link.answers.offer(bytes.fromhex(identifier), *parts, [len(data) // 2] * 2)
     return text
 
 
@@ -110,7 +109,7 @@ def test_a_value_that_changes_at_any_moment_is_never_torn_or_stale(kind, speed):
         rig.toggle_at(0, *accumulate(poll))
         rig.run(change_t)
         publisher.link.answers.withdraw()
-        publisher.link.answers.offer(b"\x00\x0f", 0, 0x00C80, 0, bytearray(4), 4)
+        publisher.link.answers.offer(b"\x00\x0f", 0x00C80, 0, bytearray(4), (4, 4))
         rig.run(520 - change_t)
         new = message(quick(1), "000000000", TIME)
         # Unanswered is allowed: the node then answers separately.

@@ -5,21 +5,24 @@ import subprocess
 import tempfile
 from collections.abc import Mapping
 from functools import cache
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import mpy_cross
-from littlefs import LittleFS
+from littlefs import LittleFS, LittleFSError
 
 from maxi_tools import sources, stock, uf2
 from maxi_tools.boards import Board
 from maxi_tools.devices import Device
 from maxi_tools.errors import MaxiError
+from maxi_tools.linker import Linker
 from maxi_tools.textfiles import read_script
 
 ARCHIVE = "maxi.bin"
 
 _FIRST_ADC_GPIO = 26
-_LEFT_OUT = ("maxi/port.py", "maxi/__init__.py")  # for type checkers, and replaced by the loader
+_NO_LINE_NUMBERS = "-O3"  # they would be the linked text's, and take 3 KB of the heap
+_FIRST_MODULE = "maxi.rp2.startup"
+_LEFT_OUT = ("maxi.port", "maxi")  # for type checkers, and replaced by the loader
 
 
 def node_files(device: Device, board: Board) -> dict[str, bytes]:
@@ -36,14 +39,19 @@ def node_files(device: Device, board: Board) -> dict[str, bytes]:
         ),
         "board.json": json.dumps(board.document()).encode(),
         "device.json": json.dumps(device.document()).encode(),
-        "main.py": sources.MAIN.read_bytes(),
     }
 
 
 def build(files: Mapping[str, bytes], board: Board, micropython: Path) -> bytes:
     """The whole file system is included, so that nothing of an earlier one can show through."""
     pages = stock.read(micropython, board)
-    flash = filesystem_bytes(files, board)
+    try:
+        flash = filesystem_bytes(files, board)
+    except LittleFSError as error:
+        raise MaxiError(
+            f"the files do not fit in the board's {board.filesystem_blocks} filesystem_blocks "
+            f"({error.name})"
+        ) from None
     for offset in range(0, len(flash), uf2.PAGE):
         pages[board.filesystem_start + offset] = flash[offset : offset + uf2.PAGE]
     return uf2.write(pages, board.uf2_family)
@@ -75,41 +83,43 @@ def new_filesystem(board: Board, metadata_max: int = 0, inline_max: int = 0) -> 
     )
 
 
-def archive(replaced: Mapping[str, bytes] | None = None) -> bytes:
-    """The compiled modules, as firmware/loader.py reads them."""
-    index: dict[str, object] = {}
-    content = b""
-    for name, module in (_compiled_modules() | dict(replaced or {})).items():
-        index |= {f"/{PurePosixPath(name).parent}": -1, f"/{name}": len(content)}
-        content += module
-    return json.dumps(index, separators=(",", ":")).encode() + b"\n" + content
-
-
 @cache
-def _firmware_files() -> dict[str, bytes]:
-    return {"maxi.mpy": compile_module(sources.LOADER, "loader.py"), ARCHIVE: archive()}
-
-
-@cache
-def _compiled_modules() -> dict[str, bytes]:
-    compiled = {}
-    for package in (sources.PACKAGE, sources.PIO):
-        for source in sorted(package.rglob("*.py")):
-            name = source.relative_to(package.parent).as_posix()
-            if name not in _LEFT_OUT:
-                compiled[name.removesuffix(".py") + ".mpy"] = compile_module(source, name)
-    return compiled
+def linker() -> Linker:
+    return Linker((sources.PACKAGE, sources.PIO), _FIRST_MODULE, _LEFT_OUT)
 
 
 def compile_module(source: Path, name: str) -> bytes:
     """`name` is what tracebacks will call it."""
+    # As a constant, it keeps all that is only for type checkers out of the node's RAM.
+    text = read_script(source).replace("TYPE_CHECKING = False", "TYPE_CHECKING = const(False)")
+    return _compile(text, name)
+
+
+@cache
+def _firmware_files() -> dict[str, bytes]:
+    return {
+        "maxi.mpy": compile_module(sources.LOADER, "loader.py"),
+        ARCHIVE: _archive(),
+        "main.py": linker().program(sources.MAIN.read_text(encoding="utf-8")).encode(),
+    }
+
+
+def _archive() -> bytes:
+    """The compiled units and facades, as firmware/loader.py reads them."""
+    lists, ends, content = "", "", b""
+    for texts in (linker().units(), linker().facades()):
+        for path, text in texts.items():
+            lists += f" /{path}.mpy:{len(content):06}"
+            content += _compile(text, path, _NO_LINE_NUMBERS)
+        ends += f"{2 * 6 + len(lists):06}"
+    return (ends + lists).encode() + content
+
+
+def _compile(text: str, name: str, *options: str) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
-        target = Path(scratch, "module.mpy")
-        # As a constant, it keeps all that is only for type checkers out of the node's RAM.
-        text = read_script(source).replace("TYPE_CHECKING = False", "TYPE_CHECKING = const(False)")
-        source = Path(scratch, "module.py")
+        source, target = Path(scratch, "module.py"), Path(scratch, "module.mpy")
         source.write_text(text, encoding="utf-8")
-        arguments = ["-march=armv6m", "-s", name, "-o", str(target), str(source)]
+        arguments = ["-march=armv6m", *options, "-s", name, "-o", str(target), str(source)]
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
         _, complaint = process.communicate()
         if process.returncode:

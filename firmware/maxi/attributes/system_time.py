@@ -3,7 +3,8 @@
 On the bus a time is 32 bits: day (5), hour (5), minute (6), second (6) and millisecond (10).
 """
 
-from maxi.native import const
+from maxi.clock import NOW, WRAP
+from maxi.native import const, micropython, ptr8, ptr32
 from maxi.wire.telegram import VALUE_DATA
 
 TYPE_CHECKING = False
@@ -36,16 +37,20 @@ class SystemTime:
         self._timer = clock.timer(self._tick)
         self._tick()
 
-    def stamp(self, target: bytearray) -> None:
-        self._catch_up()
-        minutes, ms = self._ms // _MINUTE_MS, self._ms % _MINUTE_MS
-        high = self._day << 11 | minutes // 60 << 6 | minutes % 60
+    @micropython.viper
+    def stamp(self, target: object) -> object:
+        ms = int(self._catch_up())
+        minutes = ms // _MINUTE_MS
+        ms -= minutes * _MINUTE_MS
+        high = int(self._day) << 11 | minutes // 60 << 6 | minutes % 60
         low = ms // 1000 << 10 | ms % 1000
-        last = self._last_stamp
-        target[0] = last[0] = high >> 8
-        target[1] = last[1] = high & 0xFF
-        target[2] = last[2] = low >> 8
-        target[3] = last[3] = low & 0xFF
+        given = ptr8(target)
+        last = ptr8(self._last_stamp)
+        given[0] = last[0] = high >> 8
+        given[1] = last[1] = high & 0xFF
+        given[2] = last[2] = low >> 8
+        given[3] = last[3] = low & 0xFF
+        return None
 
     def expect_own(self) -> None:
         """The last stamp is on its way in a time telegram, and will be old when it comes back."""
@@ -71,19 +76,23 @@ class SystemTime:
             self._at_us = self._clock.now_us
             self._tick()
 
-    def _catch_up(self) -> None:
-        elapsed_us = self._clock.since_us(self._at_us)
-        self._at_us = self._clock.now_us - elapsed_us % 1000
-        self._ms += elapsed_us // 1000
-        if self._ms >= _DAY_MS:
-            self._ms -= _DAY_MS
+    @micropython.viper
+    def _catch_up(self) -> int:
+        """Returns the milliseconds since midnight."""
+        at_us = int(self._at_us)
+        elapsed_ms = ((ptr32(self._clock.words)[int(NOW)] - at_us) & int(WRAP)) // 1000
+        ms = int(self._ms) + elapsed_ms
+        self._at_us = (at_us + 1000 * elapsed_ms) & int(WRAP)
+        if ms >= _DAY_MS:
+            ms -= _DAY_MS
             if self._day:
-                self._day = self._day % 31 + 1
+                self._day = int(self._day) % 31 + 1
+        self._ms = ms
+        return ms
 
     def _tick(self) -> None:
         """§6a.3.1: a minute counts once its middle has passed, so a correction adds none."""
-        self._catch_up()
-        ms = self._ms % _MINUTE_MS
+        ms = self._catch_up() % _MINUTE_MS
         quarter = ms // _QUARTER_MS
         if quarter == 2:
             self._minute_due = True

@@ -1,6 +1,6 @@
 """The acceptance filter (§2.4): which of up to 24 header patterns a telegram matches.
 
-For each header byte there is a table that gives, by the byte's value, the set of patterns that
+For each half of a header byte there is a table that gives, by its value, the set of patterns that
 allow it. The receiver ANDs those sets as the bytes arrive, so the cost does not grow with the
 number of patterns, and most telegrams are turned away at their first or second byte.
 """
@@ -8,7 +8,8 @@ number of patterns, and most telegrams are turned away at their first or second 
 from maxi.native import const, micropython, ptr32
 from maxi.wire.identifier import LONGEST_HEADER
 
-TABLE_WORDS = 256 * LONGEST_HEADER
+# A byte has 16 words for its high half, and then 16 for its low one.
+TABLE_WORDS = 32 * LONGEST_HEADER
 _MAX_PATTERNS = const(24)
 
 
@@ -32,6 +33,16 @@ class AcceptanceFilter:
                 self._allow(place, 0, 0xFF)
         self._count += 1
 
+    def accepts(self, header: bytes) -> int:
+        """The patterns that allow these first bytes. The receiver does the same in its own loop."""
+        tables, matches, at = self._tables, -1, 0
+        for byte in header:
+            matches &= tables[at + (byte >> 4)] & tables[at + 16 + (byte & 0xF)]
+            if not matches:
+                break
+            at += 32
+        return matches
+
     @micropython.viper
     def clear(self) -> object:
         tables = ptr32(self._tables)
@@ -44,7 +55,9 @@ class AcceptanceFilter:
     def _allow(self, place: int, wanted: int, ignored: int) -> object:
         tables = ptr32(self._tables)
         pattern = 1 << int(self._count)
-        for value in range(256):
-            if (value | ignored) == (wanted | ignored):
-                tables[(place << 8) + value] |= pattern
+        for value in range(16):
+            if (value | ignored >> 4) == (wanted | ignored) >> 4:
+                tables[(place << 5) + value] |= pattern
+            if (value | ignored) & 0xF == (wanted | ignored) & 0xF:
+                tables[(place << 5) + 16 + value] |= pattern
         return None

@@ -1,6 +1,7 @@
 """Keeps the line supplied with the answer to a fast poll (§2.7)."""
 
-from maxi.wire.identifier import LOCAL_BIT
+from maxi.native import micropython, ptr8
+from maxi.wire.identifier import LOCAL_BIT, header_length
 from maxi.wire.scrambler import scramble
 from maxi.wire.telegram import MAX_VALUE_LENGTH, write_message
 
@@ -16,8 +17,7 @@ class Answers:
 
     def __init__(self, line: "Line") -> None:
         self._line = line
-        self._plain = bytearray(MAX_VALUE_LENGTH)
-        self._scrambled = bytearray(MAX_VALUE_LENGTH)
+        self._buffers = (bytearray(MAX_VALUE_LENGTH), bytearray(MAX_VALUE_LENGTH))
         self.withdraw = line.withdraw
         # The value's own telegrams in the send queue. A different answer would collide with them.
         self.waiting = 0
@@ -29,13 +29,22 @@ class Answers:
         if not self.waiting:
             self.on_clear()
 
+    @micropython.viper
     def offer(
-        self, identifier: bytes, local: int, signature: int, nibble: int, data: bytearray, size: int
+        self, identifier: object, signature: int, nibble: int, data: object, sizes: object
     ) -> bool:
-        """After `withdraw`. False if the last answer may still be on the line: try again."""
-        plain = self._plain
-        length = write_message(plain, identifier, signature, nibble, data, size)
-        if local:
-            plain[0] |= LOCAL_BIT
-        scramble(plain, self._scrambled, length)
-        return self._line.offer(local, self._scrambled, length, len(identifier))
+        """After `withdraw`. False if the last answer may still be on the line: try again.
+
+        `sizes` has a byte, the number of data bytes, for each value of the local bit.
+        """
+        plain, scrambled = self._buffers
+        for local in range(2):
+            size = ptr8(sizes)[local]
+            length = write_message(plain, identifier, signature, nibble, data, size)
+            if local:
+                ptr8(plain)[0] |= int(LOCAL_BIT)
+            scramble(plain, scrambled, length)
+            if not self._line.offer(local, scrambled, length, header_length(plain)):
+                self.withdraw()
+                return False
+        return True

@@ -1,5 +1,10 @@
 """One counter for each way in which a telegram can be lost, and two for those that were not."""
 
+from maxi.native import const
+
+# The counts that grow with ordinary traffic wrap, since a bigger int would allocate.
+WRAP = const((1 << 30) - 1)
+
 
 class Counters:
     def __init__(self) -> None:
@@ -16,8 +21,11 @@ class Counters:
 
         self.lost_arbitration = 0  # tried again
         self.short_circuit = 0  # tried again after a second, unless it was an answer
-        self.answer_dropped = 0  # §1.7.2: asked for from outside, during a short circuit
+        self.answer_dropped = 0  # asked for from outside: a short circuit, or 16 losses in its data
         self.queue_full = 0  # the oldest waiting telegram gave way to a new one
 
         self.host_too_slow = 0  # a modem had no room for a telegram on its way to the host
         self.host_refused = 0  # a modem got something from its host that it could not send
+
+    def add(self, name: str) -> None:
+        setattr(self, name, (getattr(self, name) + 1) & WRAP)

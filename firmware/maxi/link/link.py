@@ -2,49 +2,46 @@
 
 from maxi.link import receiver
 from maxi.link.answers import Answers
-from maxi.link.counters import Counters
+from maxi.link.counters import WRAP, Counters
 from maxi.link.message import Message
 from maxi.link.sender import Sender
-from maxi.link.symbols import PENDING
-from maxi.native import const
+from maxi.native import const, micropython, ptr8, ptr32
 from maxi.wire import identifier as identifiers
-from maxi.wire.identifier import LOCAL_BIT, NETWORK_ATTRIBUTES, READ_BIT, header_length
-from maxi.wire.telegram import (
-    MAX_DATA,
-    TRAILER,
-    VALUE_DATA,
-    is_message,
-    read_nibble,
-    read_signature,
-)
+from maxi.wire.identifier import LOCAL_BIT, NETWORK_ATTRIBUTES, header_length
+from maxi.wire.telegram import MAX_DATA, SIGNATURE_BITS, TRAILER, VALUE_DATA, read_trailer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from maxi.clock import Clock
     from maxi.port import Line
 
     Handler = Callable[[Message], None]
+    Listener = list[Any]
 
 # For `subscribe`: the handler checks the signature, as it must for a password.
 ANY_SIGNATURE = const(-1)
 # For `subscribe`: the data type cannot share a telegram, so only 4, 20 and 36 bits will do.
 NOT_SHARED = const(-1)
 
+# A listener is a list of its handler, tag, signature and delay, since viper unpacks a list faster
+# than it finds one attribute. Its owner may change the signature.
+SIGNATURE = const(2)
+
+_POLLS = const(1)
+_MESSAGES = const(2)
+
 # Timers and inputs get their turn after this many telegrams.
 _TELEGRAMS_PER_STEP = const(8)
 
-
-class Listener:
-    def __init__(
-        self, handler: "Handler", polls: bool, messages: bool, signature: int, delay: int
-    ) -> None:
-        self.handler = handler
-        self.polls = polls
-        self.messages = messages
-        self.signature = signature
-        self.delay = delay
+_FAULTS = {
+    receiver.RAGGED: "bad_length",
+    receiver.TOO_LONG: "too_long",
+    receiver.NO_START_BIT: "no_start_bit",
+    receiver.OVERRUN: "overrun",
+}
 
 
 class Link:
@@ -52,140 +49,162 @@ class Link:
 
     def __init__(self, line: "Line", clock: "Clock") -> None:
         self.counters = Counters()
-        self.sender = Sender(line, clock, self.counters)
+        self.receiver = heard = receiver.Receiver(line)
+        self.sender = Sender(line, clock, self.counters, heard.take_priorities_seen)
         self.answers = Answers(line)
         self._line = line
-        self.receiver = receiver.Receiver(line)
-        self._listeners: list[Listener] = []
-        self._tap: Callable[[int], None] | None = None
+        self._parts = (self.sender, heard.poll, self._deliver)
         self._message = Message()
+        self._tap: Callable[[int], None] | None
+        self._forget()
 
     def subscribe(
-        self, identifier: bytes, signature: int, handler: "Handler", delay: int = NOT_SHARED
-    ) -> Listener:
-        """Listen for implicit, group or network messages, `delay` bytes into their data."""
-        listener = Listener(handler, False, True, signature, delay)
-        self._listen(identifier, bytes((LOCAL_BIT,)), listener)
+        self,
+        identifier: bytes,
+        signature: int,
+        handler: "Handler",
+        delay: int = NOT_SHARED,
+        tag: int = 0,
+    ) -> "Listener":
+        """Listen for implicit, group or network messages, `delay` bytes into their data.
+
+        `tag` comes with each message, so that one handler can serve several subscriptions.
+        """
+        listener = [handler, tag, signature, delay]
+        self._listen(identifier, bytes((LOCAL_BIT,)), _MESSAGES, listener)
         return listener
 
     def listen_for_network(self, handler: "Handler") -> None:
         """Listen for messages to all 8 attributes of the network. Signatures are unchecked."""
-        listener = Listener(handler, False, True, ANY_SIGNATURE, NOT_SHARED)
-        self._listen(identifiers.network(0), identifiers.network(NETWORK_ATTRIBUTES - 1), listener)
+        varying = identifiers.network(NETWORK_ATTRIBUTES - 1)
+        self._listen(identifiers.network(0), varying, _MESSAGES, _unchecked(handler))
 
     def listen_for_polls(self, identifier: bytes, handler: "Handler") -> None:
         """Listen for implicit or group polls that nobody completed (§2.7)."""
-        listener = Listener(handler, True, False, ANY_SIGNATURE, NOT_SHARED)
-        self._listen(identifier, bytes((LOCAL_BIT,)), listener)
+        self._listen(identifier, bytes((LOCAL_BIT,)), _POLLS, _unchecked(handler))
 
     def listen_for_explicit(self, identifier: bytes, base: int, handler: "Handler") -> None:
         """Listen for reads and writes of the 16 attributes at `base`. Signatures are unchecked."""
         first = identifiers.explicit_header(identifier, base, 0, False)
         last = identifiers.explicit_header(identifier, base, 15, True)
         varying = bytes(first[place] ^ last[place] for place in range(len(first)))
-        self._listen(first, varying, Listener(handler, True, True, ANY_SIGNATURE, NOT_SHARED))
+        self._listen(first, varying, _POLLS | _MESSAGES, _unchecked(handler))
 
     def listen_to_all(self, tap: "Callable[[int], None]") -> None:
         """`tap` gets all that `receiver.poll` finds, sound or not, before any handler does."""
-        self._listen(b"", b"", Listener(lambda _: None, False, False, ANY_SIGNATURE, NOT_SHARED))
+        self._listen(b"", b"", 0, [])
         self._tap = tap
 
     def reset(self, speed: int) -> None:
         """Forget all listeners and the answer to polls. A handler may call this."""
         # The node's own telegram may be what changes the speed, and must not be sent again.
-        if self.sender.attempt:
-            self.sender.finish(self._line.outcome())
+        self.sender.settle()
         self._line.withdraw()
         self._line.set_speed(speed)
         self.receiver.filter.clear()
-        self._listeners = []
-        self._tap = None
+        self._forget()
+        self.sender.advance()
 
+    @micropython.viper
     def step(self) -> bool:
         """Do what the line asks for. True if more is waiting."""
-        sender = self.sender
-        outcome = self._line.outcome() if sender.attempt else PENDING
-        found = receiver.NOTHING
-        for _ in range(_TELEGRAMS_PER_STEP):
-            found = self.receiver.poll()
+        sender, poll, deliver = self._parts
+        if sender.attempt:
+            sender.look()
+        left = _TELEGRAMS_PER_STEP
+        while left:
+            found = poll()
             if not found:
                 break
-            self._take(found)
-        sender.advance(outcome, self.receiver.take_low_priority_seen())
-        return found != receiver.NOTHING
+            left -= 1
+            if self._tap:
+                self._tap(found)
+            if int(found) == int(receiver.TELEGRAM):
+                deliver()
+            else:
+                self.counters.add(_FAULTS[found])
+        if sender.attempt or sender.keeps_line_low:
+            sender.advance()
+        return left == 0
 
-    def _listen(self, header: bytes, ignored: bytes, listener: Listener) -> None:
+    def _forget(self) -> None:
+        self._tap = None
+        self._listeners: list[Listener] = []
+        self._for_polls = self._for_messages = 0  # a bit for each listener
+        heard, message = self.receiver, self._message
+        self._at_hand = (heard.state, heard.telegram, message, message.data, self._listeners)
+
+    def _listen(self, header: bytes, ignored: bytes, kinds: int, listener: "Listener") -> None:
         self.receiver.filter.add(header, ignored)
+        bit = 1 << len(self._listeners)
+        self._for_polls |= bit if kinds & _POLLS else 0
+        self._for_messages |= bit if kinds & _MESSAGES else 0
         self._listeners.append(listener)
 
-    def _take(self, found: int) -> None:
-        counters = self.counters
-        if self._tap:
-            self._tap(found)
-        if found == receiver.TELEGRAM:
-            self._dispatch()
-        elif found == receiver.RAGGED:
-            counters.bad_length += 1
-        elif found == receiver.TOO_LONG:
-            counters.too_long += 1
-        elif found == receiver.NO_START_BIT:
-            counters.no_start_bit += 1
-        else:
-            counters.overrun += 1
+    @micropython.viper
+    def _deliver(self) -> object:
+        """Give each listener its share of the telegram, or count why it gets none."""
+        state, plain, message, data, listeners = self._at_hand
+        results = ptr32(state)
+        length = results[int(receiver.LENGTH)]
+        matches = results[int(receiver.FOUND_MATCHES)]
+        header = int(header_length(plain))
+        size = length - header - int(TRAILER)
+        is_poll = length == header
+        if size > int(MAX_DATA):
+            self.counters.add("too_long")
+            return None
+        if not is_poll and (size < 0 or size & 1 == 1):
+            self.counters.add("bad_length")
+            return None
+        trailer = 0 if is_poll else int(read_trailer(plain, length))
+        signature = trailer & ((1 << int(SIGNATURE_BITS)) - 1)
+        telegram = ptr8(plain)
+        share = ptr8(data)
 
-    def _dispatch(self) -> None:
-        telegram = self.receiver.telegram
-        length = self.receiver.length()
-        header = header_length(telegram)
-        message = self._message
-        message.poll = length == header
-        if message.poll:
-            message.nibble = message.signature = 0
-            message.take_data(telegram, 0, 0)
-        elif is_message(length, header):
-            message.nibble = read_nibble(telegram, length)
-            message.signature = read_signature(telegram, length)
-        elif length > header + MAX_DATA + TRAILER:
-            self.counters.too_long += 1
-            return
-        else:
-            self.counters.bad_length += 1
-            return
-        message.first_bit = 1 if telegram[0] & READ_BIT else 0
-        if identifiers.is_explicit(telegram):
-            message.attribute = identifiers.attribute_address(telegram) & 0xF
-        else:
-            message.attribute = telegram[1] % NETWORK_ATTRIBUTES
-
-        matches = self.receiver.matches()
-        listeners = self._listeners
-        for listener in listeners:
-            if matches & 1 and (
-                listener.polls
-                if message.poll
-                else listener.messages and self._fill(listener, header, length - header - TRAILER)
-            ):
-                self.counters.received += 1
-                listener.handler(message)
+        matches &= int(self._for_polls if is_poll else self._for_messages)
+        place = -1
+        while matches:
+            place += 1
+            is_match = matches & 1
             matches >>= 1
-            if not matches or listeners is not self._listeners:
-                return
+            if not is_match:
+                continue
+            handler, tag, wanted, its_delay = listeners[place]
+            if int(wanted) == ANY_SIGNATURE:
+                message.poll = is_poll
+                message.first_bit = telegram[0] >> 7
+                message.attribute = identifiers.attribute_number(plain)
+                message.signature = signature
+            elif int(wanted) != signature:
+                self.counters.add("bad_signature")
+                continue
+            # §2.6.1: a 4-bit message is for every subscriber, whatever its delay.
+            delay = int(its_delay) if size > 0 else 0
+            if delay == NOT_SHARED:
+                delay = 0
+                if size > int(VALUE_DATA):
+                    self.counters.add("bad_length")
+                    continue
+            elif size > 0 and delay >= size:
+                self.counters.add("beyond_delay")
+                continue
+            taken = 0
+            for index in range(int(VALUE_DATA)):
+                share[index] = 0
+                if delay + index < size:
+                    share[index] = telegram[header + delay + index]
+                    taken += 1
+            message.size = taken
+            message.nibble = trailer >> int(SIGNATURE_BITS)
+            message.tag = tag
+            handler(message)
+            counters = self.counters
+            counters.received = (int(counters.received) + 1) & int(WRAP)
+            if listeners is not self._listeners:
+                break
+        return None
 
-    def _fill(self, listener: Listener, header: int, size: int) -> bool:
-        """Put the listener's share of the data in the message, or count why it gets none."""
-        message = self._message
-        delay = listener.delay
-        if listener.signature != message.signature and listener.signature != ANY_SIGNATURE:
-            self.counters.bad_signature += 1
-            return False
-        if delay == NOT_SHARED and size > VALUE_DATA:
-            self.counters.bad_length += 1
-            return False
-        # §2.6.1: a 4-bit message is for every subscriber, whatever its delay.
-        if delay == NOT_SHARED or not size:
-            delay = 0
-        elif delay >= size:
-            self.counters.beyond_delay += 1
-            return False
-        message.take_data(self.receiver.telegram, header + delay, size - delay)
-        return True
+
+def _unchecked(handler: "Handler") -> "Listener":
+    return [handler, 0, ANY_SIGNATURE, NOT_SHARED]

@@ -2,8 +2,9 @@
 
 from array import array
 
-from maxi.link import symbols
 from maxi.link.acceptance import TABLE_WORDS, AcceptanceFilter
+from maxi.link.counters import WRAP
+from maxi.link.symbols import FIRST_CODE, POSITIONS, RING_WORDS, START_MARK
 from maxi.native import const, micropython, ptr8, ptr16, ptr32
 from maxi.wire.identifier import LONGEST_HEADER, header_length
 from maxi.wire.scrambler import CARRIES
@@ -22,26 +23,24 @@ TOO_LONG = const(3)
 NO_START_BIT = const(4)
 OVERRUN = const(5)
 
-# Viper pays hundreds of cycles for an attribute, an imported name or a buffer, and a few for an
-# array item. So all that `poll` needs is in one array, at these places.
-_POSITION = const(0)
-_MATCHES = const(1)  # patterns that the telegram still matches; 0 while it is skipped
-_LENGTH = const(2)
-_CARRY = const(3)
-_SHORT_FROM = const(4)
-_BETWEEN = const(5)  # whether a start bit must come next
-_PRIORITY = const(6)
-_LOW_PRIORITY_SEEN = const(7)
-_FOREIGN = const(8)
-_FOUND_MATCHES = const(9)
-_START_MARK = const(10)
-_FIRST_CODE = const(11)
-_RING_MASK = const(12)
-_POSITION_MASK = const(13)
-_FILTERED_BYTES = const(14)
-_MAX_LENGTH = const(15)
-_CARRIES = const(16)  # the scrambler's table
-_TABLES = const(_CARRIES + 256)  # the acceptance filter's
+# What `take_priorities_seen` can have seen.
+HIGH = const(0b001)
+LOW = const(0b010)
+LOW_AFTER_HIGH = const(0b100)
+
+# Viper pays hundreds of cycles for an attribute or a buffer, and a few for an array item. So all
+# that `poll` needs is in the array `state`, at these places. The first two are its results.
+LENGTH = const(0)
+FOUND_MATCHES = const(1)
+_POSITION = const(2)
+_MATCHES = const(3)  # patterns that the telegram still matches; 0 while it is skipped
+_CARRY = const(4)
+_SHORT_FROM = const(5)
+_BETWEEN = const(6)  # whether a start bit must come next
+_PRIORITY = const(7)
+_PRIORITIES_SEEN = const(8)
+_FOREIGN = const(9)
+_TABLES = const(10)  # the acceptance filter's
 
 _ALL_PATTERNS = const(0xFFFFFF)
 _LOW_BITS = const(0x5555)
@@ -54,38 +53,28 @@ class Receiver:
 
     def __init__(self, line: "Line") -> None:
         self.telegram = bytearray(MAX_LENGTH)
-        self._state = state = array("I", bytes(4 * _CARRIES)) + CARRIES
-        state.extend(array("I", bytes(4 * TABLE_WORDS)))
+        self.state = state = array("I", bytes(4 * (_TABLES + TABLE_WORDS)))
         self.filter = AcceptanceFilter(memoryview(state)[_TABLES:])
         self._buffers = (state, line.countdown, line.ring, self.telegram)
         state[_BETWEEN] = 1
-        state[_START_MARK] = symbols.START_MARK
-        state[_FIRST_CODE] = symbols.FIRST_CODE
-        state[_RING_MASK] = symbols.RING_WORDS - 1
-        state[_POSITION_MASK] = symbols.POSITIONS - 1
-        state[_FILTERED_BYTES] = LONGEST_HEADER
-        state[_MAX_LENGTH] = MAX_LENGTH
 
     def length(self) -> int:
         """How much of `telegram` the last `poll` filled."""
-        return self._state[_LENGTH]
-
-    def matches(self) -> int:
-        """The filter's patterns that this telegram matched."""
-        return self._state[_FOUND_MATCHES]
+        return self.state[LENGTH]
 
     def priority(self) -> int:
-        return self._state[_PRIORITY]
+        return self.state[_PRIORITY]
 
     def foreign(self) -> int:
         """How many telegrams the filter has turned away."""
-        return self._state[_FOREIGN]
+        return self.state[_FOREIGN]
 
-    def take_low_priority_seen(self) -> int:
-        """Whether a priority bit of 1 has been read since the last call, whoever sent it."""
-        state = self._state
-        seen = state[_LOW_PRIORITY_SEEN]
-        state[_LOW_PRIORITY_SEEN] = 0
+    @micropython.viper
+    def take_priorities_seen(self) -> int:
+        """The priority bits that have been read since the last call, whoever sent them."""
+        state = ptr32(self.state)
+        seen = state[_PRIORITIES_SEEN]
+        state[_PRIORITIES_SEEN] = 0
         return seen
 
     @micropython.viper
@@ -99,23 +88,24 @@ class Receiver:
         state_array, countdown, ring_array, plain_bytes = self._buffers
         state = ptr32(state_array)
         position = state[_POSITION]
-        unread = (0 - ptr32(countdown)[0] - position) & state[_POSITION_MASK]
+        unread = (0 - ptr32(countdown)[0] - position) & (int(POSITIONS) - 1)
         if unread == 0:
             return NOTHING
-        ring_mask = state[_RING_MASK]
+        ring_mask = int(RING_WORDS) - 1
         if unread > ring_mask - _RING_MARGIN:
             position += unread - ring_mask + 2 * _RING_MARGIN
-            state[_POSITION] = position & state[_POSITION_MASK]
+            state[_POSITION] = position & (int(POSITIONS) - 1)
             state[_MATCHES] = 0
             state[_BETWEEN] = 0
             return OVERRUN
 
         ring = ptr16(ring_array)
         telegram = ptr8(plain_bytes)
-        first_code = state[_FIRST_CODE]
-        start_mark = state[_START_MARK]
+        carries = ptr32(CARRIES)
+        first_code = int(FIRST_CODE)
+        start_mark = int(START_MARK)
         matches = state[_MATCHES]
-        length = state[_LENGTH]
+        length = state[LENGTH]
         carry = state[_CARRY]
         end = position + unread
         found = NOTHING
@@ -125,7 +115,7 @@ class Receiver:
 
             if not word & first_code:  # the end
                 if matches:
-                    state[_FOUND_MATCHES] = matches
+                    state[FOUND_MATCHES] = matches
                     matches = 0
                     found = RAGGED if word else TELEGRAM
                 elif word and state[_BETWEEN] and word != start_mark:
@@ -138,7 +128,7 @@ class Receiver:
                 if length >= _FIRST_SHORT_BYTE:
                     if length == _FIRST_SHORT_BYTE:
                         state[_SHORT_FROM] = int(header_length(plain_bytes)) + int(SHORT_ONES_FROM)
-                    elif length == state[_MAX_LENGTH]:
+                    elif length == int(MAX_LENGTH):
                         matches = 0
                         found = TOO_LONG
                         break
@@ -150,21 +140,29 @@ class Receiver:
                 word = (word | word >> 2) & 0x0F0F
                 word = ((word | word >> 4) & 0xFF) ^ (carry >> 12)
                 word ^= (word >> 6) ^ (word >> 7)
-                carry = ((carry & 0xFFF) << 8) ^ state[_CARRIES + word]
+                carry = ((carry & 0xFFF) << 8) ^ carries[word]
                 telegram[length] = word
 
-                if length < state[_FILTERED_BYTES]:
-                    matches &= state[_TABLES + (length << 8) + word]
+                if length < int(LONGEST_HEADER):
+                    table = _TABLES + (length << 5)
+                    matches &= state[table + (word >> 4)] & state[table + 16 + (word & 0xF)]
                     if not matches:
-                        state[_FOREIGN] = state[_FOREIGN] + 1
-                        while unread and ring[(end - unread) & ring_mask] & first_code:
+                        state[_FOREIGN] = (state[_FOREIGN] + 1) & int(WRAP)
+                        while unread:  # on to its end, which is all that is left to note
+                            word = ring[(end - unread) & ring_mask]
                             unread -= 1
+                            if not word & first_code:
+                                state[_BETWEEN] = 1
+                                break
                 length += 1
 
             elif (word >> 2) == start_mark:
                 word = (word & 1) ^ 1
                 state[_PRIORITY] = word
-                state[_LOW_PRIORITY_SEEN] = state[_LOW_PRIORITY_SEEN] | word
+                seen = state[_PRIORITIES_SEEN]
+                state[_PRIORITIES_SEEN] = seen | (
+                    LOW | seen << 2 & LOW_AFTER_HIGH if word else HIGH
+                )
                 state[_BETWEEN] = 0
                 matches = _ALL_PATTERNS
                 length = 0
@@ -176,7 +174,7 @@ class Receiver:
                 break
 
         state[_MATCHES] = matches
-        state[_LENGTH] = length
+        state[LENGTH] = length
         state[_CARRY] = carry
-        state[_POSITION] = (end - unread) & state[_POSITION_MASK]
+        state[_POSITION] = (end - unread) & (int(POSITIONS) - 1)
         return found

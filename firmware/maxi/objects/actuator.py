@@ -3,6 +3,7 @@
 from maxi.attributes import fields
 from maxi.native import const
 from maxi.objects import lampctrl
+from maxi.objects.inputs import REVERSED
 from maxi.objects.io_object import IoObject
 from maxi.objects.outputs import EYE, FULL_LEVEL, LINEAR, PROGRAMMED, Outputs, route
 from maxi.objects.subscriber import GROUP
@@ -29,10 +30,6 @@ class _Latches:
         self.group = 0
         self.level = FULL_LEVEL  # §6a.3.3: a control lamp begins at its brightest
 
-    def value(self) -> int:
-        """Fig. 6b.13: a group can limit the outputs, or set 1-3 while it clears 0."""
-        return (self.main if self.group & _BIT_0 else _BITS_1_TO_3) & self.group
-
 
 class Actuator(IoObject):
     # With GRPTYPE 0: what Temporary-off puts in the group latches, and whether that can be undone.
@@ -52,6 +49,8 @@ class Actuator(IoObject):
         self.latches = controller.register("latches", _Latches)
         self.is_dimmed_by_groups = not settings[fields.GRPTYPE]
         self.filter_code = PROGRAMMED
+        # Found once: a search through the classes takes as long as a call.
+        self._value, self._show = self.value, self.show
         self._stamp = controller.time.stamp
         self._minimum = max(1, lampctrl.expand_6_bits(settings[fields.MINIMUM_LEVEL]))
         self._obeys_all_off = settings[fields.ALL_OFF_ON]
@@ -64,19 +63,23 @@ class Actuator(IoObject):
         self.outputs = Outputs(controller, routes, beeps)
 
     def consume(self, message: "Message", source: int) -> None:
+        latches = self.latches
         self.filter_code = PROGRAMMED
-        if source == GROUP and self.is_dimmed_by_groups:
+        if source != GROUP:
+            latches.main = latches.group = message.nibble
+        elif self.is_dimmed_by_groups:
             self._dim(message)
+            return
         else:
-            self.take_value(message, source)
-
-    def take_value(self, message: "Message", source: int) -> None:
-        super().consume(message, source)
+            latches.group = message.nibble
+        self._show()
+        self.store(message)
         if not message.size and not self.is_dimmed_by_groups:
             self._stamp(self.main)
-        self.latches.group = message.nibble
-        if source != GROUP:
-            self.latches.main = message.nibble
+
+    def is_light_level(self, source: int) -> bool:
+        """For an object that consumes all other messages in a way of its own."""
+        return source == GROUP and self.is_dimmed_by_groups
 
     def reset(self) -> None:
         super().reset()
@@ -84,21 +87,32 @@ class Actuator(IoObject):
 
     def value(self) -> int:
         """The logical state of the outputs, with output 0 in the top bit of 4."""
-        return 0 if self.watchdogs.group_timed_out else self.latches.value()
+        if self.watchdogs.group_timed_out:
+            return 0
+        # Fig. 6b.13: a group can limit the outputs, or set 1-3 while it clears 0.
+        group = self.latches.group
+        return (self.latches.main if group & _BIT_0 else _BITS_1_TO_3) & group
 
     def show(self) -> None:
-        value, levels = self.value(), self.outputs.levels
-        levels[_LIGHT] = on = max(self.latches.level, self._minimum)
-        for output in range(4):
-            levels[output] = on if value & _BIT_0 >> output else 0
-        self.outputs.show(self.filter_code)
+        value, outputs = self._value(), self.outputs
+        outputs.switch(outputs.switched, REVERSED[value])
+        if outputs.dimmer is not None:
+            levels = outputs.levels
+            levels[_LIGHT] = on = max(self.latches.level, self._minimum)
+            for output in range(4):
+                levels[output] = on if value & _BIT_0 >> output else 0
+            outputs.dimmer.fade(levels, self.filter_code)
+        self.signal()
+
+    def signal(self) -> None:
+        """The rest of `show`, for an object that has more outputs."""
 
     def consumed(self) -> bytearray:
         self.main[VALUE_DATA] = self.value() << 4
         return self.main
 
     def is_active(self) -> bool:
-        return bool(self.latches.main or self.latches.value())
+        return bool(self.latches.main or 0 < self.latches.group < _BIT_0)
 
     def counts_hours(self) -> bool:
         return bool(self.value() & self._counted)
@@ -112,9 +126,10 @@ class Actuator(IoObject):
             latches.level = lampctrl.fixed_level(command)
         elif command == lampctrl.ON:
             latches.level = FULL_LEVEL
-        elif lampctrl.is_step(command):
+        elif lampctrl.is_step(command) and not command & lampctrl.SLOWLY:  # §6b.5.9
             latches.level = lampctrl.step(latches.level, command, lampctrl.MINIMUM_LEVEL)
         elif command == lampctrl.TEMPORARY_OFF and self._obeys_all_off:
             latches.group = self.all_off
         elif command == lampctrl.BACK and self.comes_back:
             latches.group = _ALL
+        self.show()

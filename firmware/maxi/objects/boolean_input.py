@@ -2,11 +2,10 @@
 
 from maxi.attributes import fields
 from maxi.native import const
+from maxi.objects.inputs import REVERSED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from maxi.objects.controller import Controller
     from maxi.objects.published import PublishedValue
 
@@ -17,26 +16,28 @@ ON_RISE = const(0b10)
 
 class BooleanInput:
     def __init__(self, controller: "Controller", published: "PublishedValue") -> None:
-        self._value = 0
-        self._triggered = 0
-        self._published = published
+        inputs = controller.inputs
+        self._change = published.change
+        self._levels = inputs.levels[0]
+        self._rises = self._falls = 0
         # Inputs that change together are one change of state, and make one telegram.
-        self._settled = controller.timer(self._pass_on)
+        settled = controller.timer(lambda: self._pass_on(inputs.levels[0]))
         triggers = controller.settings[fields.TRIGGERS]
+        unfiltered = 0
         for number in range(4):
-            place = 3 - number
-            follower = self._follower(1 << place, triggers >> 2 * place)
-            self._value |= controller.inputs.watch(number, follower) << place
-        controller.inputs.watch_errors()
+            trigger = triggers >> 2 * (3 - number)
+            self._rises |= bool(trigger & ON_RISE) << number
+            self._falls |= bool(trigger & ON_FALL) << number
+            if inputs.debounce_us(number):
+                inputs.watch(number, lambda _: settled.start_us(0))
+            else:
+                unfiltered |= 1 << number
+        inputs.watch_together(unfiltered, self._pass_on)
+        inputs.watch_errors()
 
-    def _follower(self, bit: int, trigger: int) -> "Callable[[int], None]":
-        def follow(high: int) -> None:
-            self._value = self._value | bit if high else self._value & ~bit
-            self._triggered |= trigger & (ON_RISE if high else ON_FALL)
-            self._settled.start_us(0)
-
-        return follow
-
-    def _pass_on(self) -> None:
-        self._published.change(self._value, self._triggered)
-        self._triggered = 0
+    def _pass_on(self, levels: int) -> None:
+        changed = levels ^ self._levels
+        self._levels = levels
+        self._change(
+            REVERSED[levels & 0xF], changed & (levels & self._rises | ~levels & self._falls)
+        )

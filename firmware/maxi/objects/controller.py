@@ -55,7 +55,7 @@ class Controller:
         self._timers: list[tuple[Timer, str]] = []
         self.inputs = Inputs(self)
 
-    def timer(self, action: "Callable[[], None]", name: str = "") -> "Timer":
+    def timer(self, action: "Callable[[], object]", name: str = "") -> "Timer":
         """One with a name goes on from where the last controller's of that name had got to."""
         timer = self.clock.timer(action)
         self._timers.append((timer, name))
@@ -79,7 +79,7 @@ class Controller:
         for timer, name in self._timers:
             if name and timer.running:
                 self._registers[name] = timer.left_ms()
-            timer.stop()
+            timer.close()
         self.time.on_flash = None
         self.link.sender.on_sent = self.link.sender.on_lost = None
         for bit in _OBJECT_ERRORS:

@@ -17,14 +17,21 @@ if TYPE_CHECKING:
     from maxi.objects.outputs import Route
 
 _OUTPUTS = const(9)
+_ALWAYS = const(0xFFFF)
 _SLOWEST = const(0b1100)
 
-# The filter's state has a row of bytes for each of these, with a byte for each level.
-_NOW = const(0)
-_TARGET = const(8)
-_LARGEST_STEP = const(16)
+_DUTY_BITS = const(14)  # a finer duty would repeat slowly enough to flicker
 
-_ROUTE_BYTES = const(5)
+# The places in the state. The first three have a word for each level.
+_NOW = const(0)
+_TARGET = const(5)
+_LARGEST_STEP = const(10)
+_PERIOD_US = const(15)
+_FINE = const(16)
+_SHIFT = const(17)
+_ROUTES_END = const(18)
+_ROUTES = const(19)
+_ROUTE_WORDS = const(5)
 
 
 def step_us(filter_code: int) -> int:
@@ -35,9 +42,15 @@ def _share(curve: int, level: int) -> float:
     seen = level / FULL_LEVEL
     if curve == EYE:  # annex C.4, which the standard calls gamma 2.44
         return seen / 9.033 if seen <= 0.08 else ((seen + 0.16) / 1.16) ** 3
-    if curve == EYE_ROOT:
-        return float(seen**1.56)
-    return 1 if curve == LINEAR and level == FULL_LEVEL else level / 256
+    return float(seen**1.56)
+
+
+# 16 bits for each level of the two bent curves. The linker works them out, and not the Pico.
+_SHARES = b"".join(
+    min(_ALWAYS, round(_share(curve, level) * 0x10000)).to_bytes(2, "little")
+    for curve in (EYE, EYE_ROOT)
+    for level in range(256)
+)
 
 
 class Dimmer:
@@ -45,93 +58,101 @@ class Dimmer:
         self, controller: "Controller", routes: "list[Route]", bits: int = 16, inverted: int = 0
     ) -> None:
         """`bits` is the modulator's resolution, and `inverted` a mask of outputs."""
-        self.fine = 0  # added to every duty, past the filter
-        self._programmed = controller.settings[fields.FILTER]
-        self._period_us = 0
-        self._timer = controller.timer(self._step)
-        self._filter = bytearray(3 * 8)
+        self._programmed_us = step_us(controller.settings[fields.FILTER])
+        self._timer = timer = controller.timer(self._step)
+        self._state = array("I", bytes(4 * _ROUTES))
+        self._state[_SHIFT] = bits - _DUTY_BITS
+        for each in routes:
+            self._state.extend(array("I", each))
+        self._state[_ROUTES_END] = len(self._state)
         self._duties = array("I", bytes(4 * _OUTPUTS))
-
-        # Floats allocate, so the curves in use are worked out once.
-        used = sorted({each[3] for each in routes})
-        self._curves = array("I")
-        for curve in used:
-            self._curves.extend(
-                controller.register(
-                    f"curve {curve} {bits}",
-                    lambda curve=curve: array(  # type: ignore[misc]
-                        "I", (round(_share(curve, level) * (1 << bits)) for level in range(256))
-                    ),
-                )
-            )
-        self._routes = bytearray()
-        for output, first, second, curve, factor in routes:
-            self._routes += bytes((output, first, second, used.index(curve), factor))
-        self._route_bytes = len(self._routes)
         mask = sum(1 << each[0] for each in routes)
         self.modulator = controller.pins.modulator(mask, bits, inverted)
+        self._at_hand = (self._state, self._duties, timer.beat_us, self.modulator.show)
 
     def fade(self, levels: bytearray, filter_code: int) -> None:
         """The first call takes its levels at once: they are those that the pins had before."""
-        state = self._filter
-        is_first = not self._period_us
-        moves = False
-        for index in range(LEVELS):
-            level = levels[index]
-            if is_first:
-                state[_NOW + index] = level
-            if level != state[_TARGET + index]:
-                state[_TARGET + index] = level
-                change = abs(level - state[_NOW + index])
-                state[_LARGEST_STEP + index] = (change * 31 + 254) // 255
-                moves = True
-        period_us = step_us(self._programmed if filter_code == PROGRAMMED else filter_code)
-        if is_first:
-            self.refresh()
-        elif moves and (period_us != self._period_us or not self._timer.running):
+        state = self._state
+        period_us = step_us(filter_code) if filter_code != PROGRAMMED else self._programmed_us
+        if not state[_PERIOD_US]:
+            state[_PERIOD_US] = period_us
+            self._begin_at(levels)
+        elif _aim(state, levels) and (period_us != state[_PERIOD_US] or not self._timer.running):
+            state[_PERIOD_US] = period_us
             self._timer.start_us(period_us)
-        if is_first or moves:
-            self._period_us = period_us
 
-    def refresh(self) -> None:
-        self._work_out_duties()
+    def refresh(self, fine: int) -> None:
+        """`fine` is added to every duty, past the filter."""
+        self._state[_FINE] = fine
+        _work_out_duties(self._state, self._duties)
         self.modulator.show(self._duties)
 
-    def _step(self) -> None:
-        if _advance(self._filter):
-            self._timer.repeat_us(self._period_us)
-        self.refresh()
+    def _begin_at(self, levels: bytearray) -> None:
+        state = self._state
+        for index in range(LEVELS):
+            state[_NOW + index] = state[_TARGET + index] = levels[index]
+        self.refresh(state[_FINE])
 
     @micropython.viper
-    def _work_out_duties(self) -> object:
-        """From the filtered levels, by each route. Allocates nothing."""
-        levels = ptr8(self._filter)
-        routes = ptr8(self._routes)
-        curves = ptr32(self._curves)
-        duties = ptr32(self._duties)
-        fine = int(self.fine)
-        at = int(self._route_bytes)
-        while at:
-            at -= _ROUTE_BYTES
-            level = levels[routes[at + 1]]
-            if levels[routes[at + 2]] < level:
-                level = levels[routes[at + 2]]
-            duty = curves[(routes[at + 3] << 8) + level] * routes[at + 4]
-            # 14 bits: a finer duty would repeat slowly enough to flicker.
-            duties[routes[at]] = (((duty + 128) >> 8) << 2) + fine
+    def _step(self) -> object:
+        """Steps that come faster than they can be shown are taken together."""
+        words, duties, beat_us, show = self._at_hand
+        state = ptr32(words)
+        steps = int(beat_us(state[_PERIOD_US]))
+        moving = 1
+        while steps and moving:
+            steps -= 1
+            moving = 0
+            for index in range(int(LEVELS)):
+                left = state[_TARGET + index] - state[index]
+                if left:
+                    step = ((left if left > 0 else 0 - left) * 7 + 31) >> 5
+                    if step > state[_LARGEST_STEP + index]:
+                        step = state[_LARGEST_STEP + index]
+                    state[index] = state[index] + (step if left > 0 else 0 - step)
+                    moving |= state[index] ^ state[_TARGET + index]
+        _work_out_duties(words, duties)
+        show(duties)
+        if not moving:
+            self._timer.stop()
         return None
 
 
 @micropython.viper
-def _advance(filter_state: object) -> int:
-    """Take one step with each level. Returns whether any has further to go."""
-    state = ptr8(filter_state)
-    moving = 0
-    for index in range(_TARGET):
-        left = state[_TARGET + index] - state[index]
-        step = ((left if left > 0 else 0 - left) * 7 + 31) >> 5
-        if step > state[_LARGEST_STEP + index]:
-            step = state[_LARGEST_STEP + index]
-        state[index] = state[index] + (step if left > 0 else 0 - step)
-        moving |= state[index] ^ state[_TARGET + index]
-    return moving
+def _aim(words: object, new_levels: object) -> int:
+    """Make these levels the targets. Returns whether any is new."""
+    state = ptr32(words)
+    levels = ptr8(new_levels)
+    moves = 0
+    for index in range(int(LEVELS)):
+        if levels[index] != state[_TARGET + index]:
+            state[_TARGET + index] = levels[index]
+            change = levels[index] - state[_NOW + index]
+            state[_LARGEST_STEP + index] = (
+                (change if change > 0 else 0 - change) * 31 + 254
+            ) // 255
+            moves = 1
+    return moves
+
+
+@micropython.viper
+def _work_out_duties(words: object, duty_array: object) -> object:
+    """From the filtered levels, by each route."""
+    at = _ROUTES  # viper keeps its first local in a register
+    state = ptr32(words)
+    duties = ptr32(duty_array)
+    shares = ptr8(_SHARES)
+    while at < state[_ROUTES_END]:
+        level = state[state[at + 1]]
+        if state[state[at + 2]] < level:
+            level = state[state[at + 2]]
+        curve = state[at + 3] - int(EYE)
+        if curve == 0 or curve == 1:
+            level = (curve << 9) + (level << 1)
+            duty = shares[level] | shares[level + 1] << 8
+        else:
+            duty = _ALWAYS if level == 0xFF and state[at + 3] == int(LINEAR) else level << 8
+        duty *= state[at + 4]
+        duties[state[at]] = ((duty + 128) >> 8 << state[_SHIFT]) + state[_FINE]
+        at += _ROUTE_WORDS
+    return None

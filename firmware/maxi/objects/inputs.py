@@ -19,6 +19,9 @@ _ERROR_DEBOUNCE_US = const(6 * 60_000_000)
 
 FIRST_ERROR_INPUT = const(4)
 
+# A Boolean value has pin 0 in its top bit, and a mask of pins has it in its lowest.
+REVERSED = bytes(sum((value >> n & 1) << 3 - n for n in range(4)) for value in range(16))
+
 
 class _Contact:
     """Passes the first edge that outlasts the noise filter, and then none for a while."""
@@ -47,7 +50,8 @@ class _Contact:
     def _accept(self) -> None:
         self._level = self._raw
         if self._debounce_us > DEBOUNCE_US:
-            self._debounce.start_ms(self._debounce_us // 1000)
+            # §7.1: only a rise starts the long wait, or an error would be deaf for twice as long.
+            self._debounce.start_ms((self._debounce_us if self._level else DEBOUNCE_US) // 1000)
         elif self._debounce_us:
             self._debounce.start_us(self._debounce_us)
         self._on_change(self._level)
@@ -76,7 +80,9 @@ class Inputs:
     def __init__(self, controller: "Controller") -> None:
         self.raw = 0
         self._controller = controller
-        self._levels = controller.register("inputs", lambda: bytearray(8))  # filtered
+        self.levels = controller.register("inputs", lambda: bytearray(1))  # filtered, as a mask
+        self._together = 0
+        self._on_together: OnChange = lambda _: None
         self._watchers: list[OnChange | None] = [None] * 8
         self._has_time = controller.publisher_type == TIME
         self._monitors = self._has_time and not controller.settings[fields.NO_LAMP_MONITOR]
@@ -91,12 +97,12 @@ class Inputs:
         """
 
         def follow(high: int) -> None:
-            self._levels[number] = high
+            self.levels[0] = self.levels[0] & ~(1 << number) | high << number
             on_change(high)
 
         if debounce_us is None:
             debounce_us = self.debounce_us(number)
-        level = self._levels[number]
+        level = self.levels[0] >> number & 1
         self.raw |= level << number
         if self._monitors and debounce_us:
             self._controller.pins.catch_pulses(number)
@@ -104,6 +110,11 @@ class Inputs:
         else:
             self.watch_raw(number, _Contact(self._controller, debounce_us, follow, level).sample)
         return level
+
+    def watch_together(self, mask: int, on_change: "OnChange") -> None:
+        """The quick way for inputs without a filter: `on_change` gets all of `levels` at once."""
+        self._together, self._on_together = mask, on_change
+        self.raw |= self.levels[0] & mask
 
     def watch_errors(self, first: int = FIRST_ERROR_INPUT) -> None:
         """Make the inputs from `first` to 7 the last bits of the error word."""
@@ -121,14 +132,19 @@ class Inputs:
     def sample(self, raw: int) -> None:
         """Take the levels of all inputs, where bit n is input n."""
         changed = raw ^ self.raw
+        if not changed:
+            return
         self.raw = raw
-        for watcher in self._watchers:
-            if changed & 1 and watcher:
-                watcher(raw & 1)
-            changed >>= 1
-            raw >>= 1
-            if not changed:
-                return
+        together = changed & self._together
+        if together:
+            self.levels[0] = levels = self.levels[0] ^ together
+            self._on_together(levels)
+            changed ^= together
+        number = 0
+        while changed >> number:
+            if changed >> number & 1 and (watcher := self._watchers[number]):
+                watcher(raw >> number & 1)
+            number += 1
 
     def _watch_error(self, number: int) -> None:
         word = self._controller.errors

@@ -29,7 +29,12 @@ class IoObject:
         self.show()
 
     def consume(self, message: "Message", source: int) -> None:
-        """Take a message into the registers. `source` is one of `maxi.objects.subscriber`'s."""
+        """Take a message, and show the result. `source` is one of `maxi.objects.subscriber`'s."""
+        self.store(message)
+        self.show()
+
+    def store(self, message: "Message") -> None:
+        """Put a message in the main register."""
         main = self.main
         if message.size:
             # Fig. 2.8: the 4 common bits follow the data, and stand at the end as well.

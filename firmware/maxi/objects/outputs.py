@@ -37,10 +37,11 @@ class Outputs:
         self, controller: "Controller", routes: "list[Route]", beeps: bool = False
     ) -> None:
         self.levels = bytearray(LEVELS)
-        self._write = controller.pins.write
-        switched = controller.settings[fields.SWITCHED_OUTPUTS]
-        self._switched = [each for each in routes if each[0] < 4 and switched >> (3 - each[0]) & 1]
-        dimmed = [each for each in routes if each not in self._switched]
+        self.switch = controller.pins.switch
+        chosen = controller.settings[fields.SWITCHED_OUTPUTS]
+        switched = [each for each in routes if each[0] < 4 and chosen >> (3 - each[0]) & 1]
+        self.switched = sum(1 << each[0] for each in switched)  # a mask; output n has level n
+        dimmed = [each for each in routes if each not in switched]
         self.dimmer: Dimmer | None = None
         if dimmed or beeps:
             from maxi.objects import dimmer
@@ -50,7 +51,11 @@ class Outputs:
     def show(self, filter_code: int = PROGRAMMED) -> None:
         """Move the pins to `levels`."""
         levels = self.levels
-        for each in self._switched:
-            self._write(each[0], 1 if levels[each[1]] else 0)
-        if self.dimmer:
+        if self.switched:
+            highs = 0
+            for output in range(4):
+                if levels[output]:
+                    highs |= 1 << output
+            self.switch(self.switched, highs)
+        if self.dimmer is not None:
             self.dimmer.fade(levels, filter_code)

@@ -4,7 +4,7 @@ from maxi.attributes import fields
 from maxi.attributes.words import BYTES
 from maxi.link.link import ANY_SIGNATURE
 from maxi.link.sender import ANSWER
-from maxi.native import const
+from maxi.native import const, micropython, ptr8
 from maxi.objects.heartbeat import Heartbeat
 from maxi.objects.publisher import Publisher, headers
 from maxi.wire.identifier import DEFAULT_BASE, is_process_value
@@ -35,12 +35,15 @@ class PublishedValue:
         settings, data_type = controller.settings, controller.publisher_type
         self._controller = controller
         self._publisher = Publisher(controller, fields.PUBLISHER_ID)
+        self._header = self._publisher.header
+        self._send_event = self._send  # MicroPython finds an attribute sooner than a method
         self.is_analog = is_fix(data_type)
         self.is_valid = not self.is_analog
         self.on_beat: Callable[[], None] | None = None  # in place of the heartbeat's own action
-        self._analog_size = _FIX_20_SIZE
+        self._nibble_at = _FIX_20_SIZE if self.is_analog else VALUE_DATA  # after the data bytes
         self._stamps = settings[fields.XDATA] if data_type == TIME else STAMP_NEVER
-        self._has_time = data_type == TIME
+        self._stamp = controller.time.stamp if data_type == TIME else None
+        self._work_out_sizes()
         self._actual = controller.register("actual", lambda: bytearray(BYTES))
         self._forced = controller.register("forced", lambda: bytearray(BYTES))
         self._was_taken = controller.register("was taken", lambda: bytearray(1))
@@ -49,7 +52,16 @@ class PublishedValue:
 
         self._answers = answers = controller.link.answers
         answers.on_clear = self._offer
-        self._done = answers.done
+        self._withdraw = answers.withdraw
+        sender = controller.link.sender
+        self._at_hand = (
+            self._forcing,
+            answers,
+            self._publisher,
+            self._actual,
+            answers.done,
+            sender,
+        )
         self._answers_in_frame = False
         self._is_offered = False
         self._offer_again = controller.timer(self._offer)
@@ -63,9 +75,13 @@ class PublishedValue:
     def change(self, nibble: int, publish: object) -> None:
         """A new Boolean value. Only one that is published gets a new time (§7.1)."""
         self._actual[VALUE_DATA] = nibble << 4
-        if publish and self._has_time:
-            self._controller.time.stamp(self._actual)
-        self._changed(publish)
+        stamp = self._stamp if publish else None
+        if stamp and self._stamps != STAMP_NEVER:
+            stamp(self._actual)
+        if not self._forcing.running:
+            self._renew(publish)
+        if stamp and self._stamps == STAMP_NEVER:  # only a read shows it, so it could wait
+            stamp(self._actual)
 
     def measure(self, mantissa: int, is_valid: bool) -> None:
         """A new FIX20 value. §2.6: one that is not valid is never in an implicit message."""
@@ -80,7 +96,8 @@ class PublishedValue:
     def carry(self, size: int) -> None:
         """Before `start`: whatever its type, the value is this many bytes and a nibble."""
         self.is_analog, self.is_valid = True, bool(self._was_taken[0])
-        self._analog_size = size
+        self._nibble_at = size
+        self._work_out_sizes()
 
     def take(self, value: bytearray, publish: bool) -> None:
         """A new value of that kind, left-aligned."""
@@ -97,9 +114,7 @@ class PublishedValue:
         return self._value()[VALUE_DATA] >> 4
 
     def publish(self) -> None:
-        publisher = self._publisher
-        if publisher.header:
-            self._send(publisher.header, self._size(publisher.local, False), 0)
+        self._send(self._header, self._event_size, 0)
 
     def is_waiting(self) -> bool:
         return self._answers.waiting > 0
@@ -129,14 +144,19 @@ class PublishedValue:
 
     def _renew(self, publish: object) -> None:
         self._withdraw()
+        self._is_offered = False
         if publish:
-            self.publish()
+            self._send_event(self._header, self._event_size, 0)
         self._offer()
+
+    def _work_out_sizes(self) -> None:
+        self._event_size = self._size(self._publisher.local, False)
+        self._poll_sizes = bytes((self._size(0, True), self._size(1, True)))
 
     def _size(self, local: int, polled: bool) -> int:
         """The data bytes of an implicit message."""
         if self.is_analog:
-            return self._analog_size
+            return self._nibble_at
         stamps = self._stamps
         stamped = (
             stamps == STAMP_ALWAYS
@@ -145,20 +165,26 @@ class PublishedValue:
         )
         return VALUE_DATA if stamped else 0
 
-    def _last_nibble(self, value: bytearray) -> int:
-        return value[self._analog_size if self.is_analog else VALUE_DATA] >> 4
-
-    def _send(self, header: bytes, size: int, flags: int) -> None:
-        if not (self.is_valid or self._forcing.running):
-            return
+    @micropython.viper
+    def _send(self, header: object, size: int, flags: object) -> object:
+        forcing, answers, publisher, value, done, sender = self._at_hand
+        if forcing.running:
+            value = self._forced
+        elif not self.is_valid:
+            return None
+        if not header:
+            return None
         # The same bits merge with an answer, so only a shorter message needs it out of the way.
-        if self._stamps == STAMP_IF_POLLED:
+        if int(self._stamps) == STAMP_IF_POLLED:
+            self._is_offered = False
             self._withdraw()
-        value = self._value()
-        self._answers.waiting += 1
-        self._publisher.send(header, self._last_nibble(value), value, size, flags, self._done)
-        if header in self._publisher.headers:
+        answers.waiting = int(answers.waiting) + 1
+        nibble = ptr8(value)[int(self._nibble_at)] >> 4
+        signed_as = publisher.number(header) if publisher.is_numbered else publisher.signature
+        sender.send_message(header, signed_as, nibble, value, size, flags, done)
+        if header in publisher.headers:
             self._heartbeat.sent()
+        return None
 
     def _listen_for_polls(self) -> None:
         settings, link = self._controller.settings, self._controller.link
@@ -185,28 +211,23 @@ class PublishedValue:
 
         def on_poll(message: "Message") -> None:
             local = message.first_bit
-            self._send(by_local_bit[local], self._size(local, True), ANSWER)
+            self._send(by_local_bit[local], self._poll_sizes[local], ANSWER)
 
         return on_poll
 
-    def _withdraw(self) -> None:
-        if self._answers_in_frame:
-            self._answers.withdraw()
-            self._is_offered = False
-
     def _offer(self) -> None:
-        if not self._answers_in_frame or self._is_offered or self._answers.waiting:
+        if self._answers.waiting or self._is_offered or not self._answers_in_frame:
             return
         if not (self.is_valid or self._forcing.running):
             return
         value, publisher = self._value(), self._publisher
-        nibble = self._last_nibble(value)
-        for local in range(2):
-            size = self._size(local, True)
-            if not self._answers.offer(
-                publisher.identifier, local, publisher.signature, nibble, value, size
-            ):
-                self._answers.withdraw()
-                self._offer_again.start_us(_OFFER_AGAIN_US)
-                return
-        self._is_offered = True
+        if self._answers.offer(
+            publisher.identifier,
+            publisher.signature,
+            value[self._nibble_at] >> 4,
+            value,
+            self._poll_sizes,
+        ):
+            self._is_offered = True
+        else:
+            self._offer_again.start_us(_OFFER_AGAIN_US)

@@ -1,12 +1,11 @@
 """Sends implicit messages under one identifier, with safety serial numbers if asked (§2.8.1)."""
 
 from maxi.attributes import fields
-from maxi.wire.identifier import LOCAL_BIT, is_process_value
+from maxi.wire.identifier import LOCAL_BIT, is_network, is_process_value
 from maxi.wire.signature import TIME, UNDEF, signature, with_serial
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.link.sender import Done
     from maxi.objects.controller import Controller
 
 
@@ -22,7 +21,8 @@ class Publisher:
         settings, data_type = controller.settings, controller.publisher_type
         identifier = None if data_type == UNDEF else settings.identifier(attribute)
         self.identifier = identifier or b""
-        self.local = 1 - settings[fields.GLOBAL]
+        # §2.6: a network message is always global.
+        self.local = 0 if identifier and is_network(identifier) else 1 - settings[fields.GLOBAL]
         self.headers = headers(identifier) if identifier else (b"", b"")
         self.header = self.headers[self.local]
         unsigned = settings[fields.PUBLISHER_UNSIGNED]
@@ -40,20 +40,12 @@ class Publisher:
 
     def publish(self, nibble: int) -> None:
         if self.header:
-            self.send(self.header, nibble, b"", 0, 0, None)
+            signed_as = self.number(self.header) if self.is_numbered else self.signature
+            self._sender.send_message(self.header, signed_as, nibble, b"", 0, 0, None)
 
-    def send(
-        self,
-        header: bytes,
-        nibble: int,
-        data: "bytes | bytearray",
-        size: int,
-        flags: int,
-        done: "Done | None",
-    ) -> None:
-        signed_as = self.signature
-        if self.is_numbered:
-            signed_as = with_serial(signed_as, self._number[0])
-            if header in self.headers:  # subscribers do not hear one under the serial number
-                self._number[0] = (self._number[0] + 1) & 0xFF
-        self._sender.send_message(header, signed_as, nibble, data, size, flags, done)
+    def number(self, header: object) -> int:
+        """The signature of the next message, if it `is_numbered`."""
+        number = self._number[0]
+        if header in self.headers:  # subscribers do not hear one under the serial number
+            self._number[0] = (number + 1) & 0xFF
+        return with_serial(self.signature, number)

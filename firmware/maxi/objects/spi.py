@@ -55,16 +55,19 @@ class SpiMaster(Actuator):
         super().start()
         self._exchange()
 
-    def take_value(self, message: "Message", source: int) -> None:
-        IoObject.consume(self, message, source)
+    def consume(self, message: "Message", source: int) -> None:
+        if self.is_light_level(source):
+            super().consume(message, source)
+            return
+        self.store(message)
         self._exchange()
+        self.show()
 
     def reset(self) -> None:
         super().reset()
         self._exchange()
 
-    def show(self) -> None:
-        super().show()
+    def signal(self) -> None:
         if self._is_suspended != self.watchdogs.group_timed_out:
             self._exchange()
         self._write(_TIMEOUT, self.watchdogs.timed_out)

@@ -1,7 +1,7 @@
 """Attribute 2's way in: subscriptions, safety serial numbers and both watchdogs (§6a.3.3)."""
 
 from maxi.attributes import errors, fields
-from maxi.link.link import NOT_SHARED
+from maxi.link.link import NOT_SHARED, SIGNATURE
 from maxi.native import const
 from maxi.wire.identifier import EVERY_GROUP, group, is_process_value
 from maxi.wire.signature import EVERY_GROUP_CHECK, LAMPCTRL, TIME, UNDEF, signature, with_serial
@@ -37,6 +37,7 @@ class Subscriber:
         self.watchdogs = controller.register("watchdogs", Watchdogs)
         self._controller = controller
         self._target = target
+        self._consume = target.consume
         self._shared = shared
         self._subscribed: list[bytes] = []
         self._numbered: Listener | None = None
@@ -45,6 +46,7 @@ class Subscriber:
         has_type = controller.subscriber_type != UNDEF
         self._timeout_ms = (has_type and settings.duration(fields.TIMEOUT)) or 0
         self._group_timeout_ms = has_type and 100 * (settings.duration(fields.GROUP_TIMEOUT) or 0)
+        self._has_watchdog = self._timeout_ms or self._group_timeout_ms
         self._is_lamp = is_lamp = controller.subscriber_type == LAMPCTRL
         self._is_staircase = is_lamp and settings[fields.TIMEOUT] & _IN_SECONDS == _IN_SECONDS
         # §6a.3.4: for these two types a timeout is an ordinary way to end a pulse.
@@ -66,7 +68,7 @@ class Subscriber:
         counts = not settings[fields.SUBSCRIBER_NO_COUNT]
         if listener and counts and data_type == TIME and is_process_value(identifier):
             self._numbered = listener
-            listener.signature = with_serial(signed_as, self._number[0])
+            listener[SIGNATURE] = with_serial(signed_as, self._number[0])
         else:
             self._number[0] = 0
 
@@ -94,18 +96,21 @@ class Subscriber:
         return self._target.consumed()
 
     def write(self, message: "Message") -> None:
-        self._deliver(message, EXPLICIT)
+        message.tag = EXPLICIT
+        self._deliver(message)
 
     def _start_watchdogs(self) -> None:
         """A change of other settings is no message, and feeds neither."""
         state, word = self.watchdogs, self._controller.errors
-        if state.timeout_ms != self._timeout_ms:
+        main = state.timeout_ms != self._timeout_ms
+        groups = state.group_timeout_ms != self._group_timeout_ms
+        if main:
             self._watchdog.stop()
             self._warner.stop()
-            self._restart_watchdog()
-        if state.group_timeout_ms != self._group_timeout_ms:
+        if groups:
             self._group_watchdog.stop()
-            self._restart_group_watchdog()
+        self._forgive(main, groups)
+        self._feed(main, groups)
         state.timeout_ms, state.group_timeout_ms = self._timeout_ms, self._group_timeout_ms
         word.set(errors.TIMEOUT, state.timed_out, announce=False)
         word.set(errors.GROUP_TIMEOUT, state.group_timed_out, announce=False)
@@ -117,36 +122,45 @@ class Subscriber:
         if identifier in self._subscribed:
             return None
         self._subscribed.append(identifier)
-        link = self._controller.link
-        return link.subscribe(
-            identifier, signed_as, lambda heard: self._deliver(heard, source), delay
-        )
+        return self._controller.link.subscribe(identifier, signed_as, self._deliver, delay, source)
 
-    def _deliver(self, message: "Message", source: int) -> None:
-        if source == IMPLICIT and self._numbered:
+    def _deliver(self, message: "Message") -> None:
+        """The outputs move first, and what keeps the books comes after."""
+        source = message.tag
+        if not self._has_watchdog:
+            self._consume(message, source)
+        else:
+            self._deliver_watched(message, source)
+        if source == IMPLICIT and self._numbered is not None:
             self._number[0] = (self._number[0] + 1) & 0xFF
-            self._numbered.signature = with_serial(self._numbered.signature, self._number[0])
+            self._numbered[SIGNATURE] = with_serial(self._numbered[SIGNATURE], self._number[0])
+
+    def _deliver_watched(self, message: "Message", source: int) -> None:
+        state = self.watchdogs
+        if state.timed_out or state.group_timed_out or state.warning:
+            self._forgive(source != GROUP, True)
         # §6a.3.8: what a watchdog has reset stays so. But a lamp must give emergency light.
         if source != GROUP or self._is_lamp or not self._timeout_ms or self._watchdog.running:
-            self._target.consume(message, source)
-        if self._timeout_ms and source != GROUP:
-            self._restart_watchdog()
-        if self._group_timeout_ms:
-            self._restart_group_watchdog()
-        self._target.show()
+            self._consume(message, source)
+        else:
+            self._target.show()
+        self._feed(source != GROUP, True)
 
-    def _restart_watchdog(self) -> None:
-        self.watchdogs.timed_out = self.watchdogs.warning = False
-        self._controller.errors.set(errors.TIMEOUT, False)
-        if self._timeout_ms:
+    def _forgive(self, main: bool, groups: bool) -> None:
+        state, word = self.watchdogs, self._controller.errors
+        if main:
+            state.timed_out = state.warning = False
+            word.set(errors.TIMEOUT, False)
+        if groups:
+            state.group_timed_out = False
+            word.set(errors.GROUP_TIMEOUT, False)
+
+    def _feed(self, main: bool, groups: bool) -> None:
+        if main and self._timeout_ms:
             self._watchdog.start_ms(self._timeout_ms)
             if self._is_staircase:
                 self._warner.start_ms(max(0, self._timeout_ms - _WARNING_MS))
-
-    def _restart_group_watchdog(self) -> None:
-        self.watchdogs.group_timed_out = False
-        self._controller.errors.set(errors.GROUP_TIMEOUT, False)
-        if self._group_timeout_ms:
+        if groups and self._group_timeout_ms:
             self._group_watchdog.start_ms(self._group_timeout_ms)
 
     def _warn(self) -> None:

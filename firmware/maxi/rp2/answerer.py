@@ -4,13 +4,15 @@ from array import array
 
 from uctypes import addressof
 
-from maxi.native import const
+from maxi.native import const, micropython, ptr8, ptr16
 from maxi.rp2 import registers, script
 from maxi.wire.telegram import TRAILER, VALUE_DATA
 from pio import transmitter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from maxi.rp2.script import Scripts
 
 _HEADER_AT = const(1)  # after the priority bit
@@ -18,6 +20,7 @@ _LONGEST_IDENTIFIER = const(4)
 
 # More than the FIFO and the machine hold, so that an answer is over before DMA begins anew.
 _PADDING = const(6)
+_SCRIPT_LENGTH = _HEADER_AT + 8 * (_LONGEST_IDENTIFIER + VALUE_DATA + TRAILER) + _PADDING + 1
 
 
 class Answerer:
@@ -30,33 +33,40 @@ class Answerer:
     def __init__(self, scripts: "Scripts", index: int) -> None:
         self._scripts = scripts
         self._index = index
-        self._machine, self._feed = scripts.machine(index)
+        self._machine, self._feed, self._role = scripts.machine(index)
         self._reload = registers.dma_channel()
-        length = _HEADER_AT + 8 * (_LONGEST_IDENTIFIER + VALUE_DATA + TRAILER) + _PADDING
-        self._script = array("H", [transmitter.STOP] * length + [transmitter.REWIND])
-        self._address = array("I", [addressof(self._script)])
+        self.script = array("H", [transmitter.STOP] * (_SCRIPT_LENGTH - 1) + [transmitter.REWIND])
+        self._address = array("I", [addressof(self.script)])
         self._first_byte = array("H", bytes(2 * 8))
         self._header = b""
-        self._gate = _HEADER_AT
+        self.gate = array("H", [_HEADER_AT])  # its place in the script
         self._length = 0
 
-    def shut(self) -> None:
-        self._script[self._gate] = transmitter.STOP
-
-    def offer(self, line_bytes: bytearray, length: int, header: int) -> bool:
+    @micropython.viper
+    def offer(self, line_bytes: object, length: int, header: int) -> bool:
         """Call it with the gate shut. False while an earlier answer may be on the line."""
-        symbols = self._script
-        if self._header and len(symbols) - self._feed.count > self._gate:
+        old_gate = ptr16(self.gate)[0]
+        if int(self._length) and int(_SCRIPT_LENGTH) - int(self._feed.count) > old_gate:
             return False
-        if length != self._length or not self._hears(line_bytes, header):
+        gate = _HEADER_AT + (header << 3)
+        is_known = length == int(self._length) and gate == old_gate
+        if is_known:
+            given = ptr8(line_bytes)
+            known = ptr8(self._header)
+            for index in range(header):
+                is_known = is_known and given[index] == known[index]
+        if not is_known:
             self._restart(line_bytes, length, header)
-        scripts = self._scripts
         # The first data byte holds the gate, so it is written aside, and the gate goes in last.
-        first = self._first_byte
-        scripts.write_sent(first, -8 * header, line_bytes, header, header + 1, header)
-        scripts.write_sent(symbols, _HEADER_AT, line_bytes, header + 1, length, header)
+        symbols = self._scripts.symbols
+        kind = int(script.SENT_ZERO)
+        rest = header + 1
+        script.write_bits(0, self._first_byte, symbols, kind, line_bytes, header, rest, header)
+        script.write_bits(gate + 8, self.script, symbols, kind, line_bytes, rest, length, header)
+        first = ptr16(self._first_byte)
+        target = ptr16(self.script)
         for place in range(7, -1, -1):
-            symbols[self._gate + place] = first[place]
+            target[gate + place] = first[place]
         return True
 
     def close(self) -> None:
@@ -64,30 +74,24 @@ class Answerer:
         self._reload.close()
         self._feed.close()
 
-    def _hears(self, line_bytes: bytearray, header: int) -> bool:
-        if header != len(self._header):
-            return False
-        for index in range(header):  # noqa: SIM110 - a generator would allocate
-            if line_bytes[index] != self._header[index]:
-                return False
-        return True
-
-    def _restart(self, line_bytes: bytearray, length: int, header: int) -> None:
+    def _restart(self, line_bytes: "Any", length: int, header: int) -> None:
         """Allocates. The machine and its FIFO hold the start of the old header."""
-        feed, reload, symbols = self._feed, self._reload, self._script
+        feed, reload, symbols = self._feed, self._reload, self.script
         self._machine.active(False)
         for channel in (reload, feed):  # disabled first, or an abort could start the other
             channel.config(ctrl=0)
         for channel in (reload, feed):
             channel.active(False)
-        script.rewind(self._machine, transmitter.answerer_role[0])
+        script.rewind(self._role)
 
         self._header = bytes(line_bytes[:header])
         self._length = length
-        self._gate = _HEADER_AT + 8 * header
-        symbols[0] = self._scripts.hear_any
-        self._scripts.write_heard(symbols, _HEADER_AT, line_bytes, header)
-        for place in range(self._gate, len(symbols) - 1):
+        self.gate[0] = _HEADER_AT + 8 * header
+        known = self._scripts.symbols
+        symbols[0] = known[script.HEAR_ANY]
+        kind = script.HEARD_ZERO
+        script.write_bits(_HEADER_AT, symbols, known, kind, line_bytes, 0, header, header)
+        for place in range(self.gate[0], len(symbols) - 1):
             symbols[place] = transmitter.STOP
 
         registers.reload_by(reload, feed, registers.DMA_READ_ADDR_TRIGGER, self._address)

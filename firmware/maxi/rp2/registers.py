@@ -4,7 +4,7 @@ import sys
 from array import array
 
 import rp2
-from uctypes import addressof
+from uctypes import addressof, bytearray_at
 
 from maxi.native import const, micropython, ptr32
 
@@ -16,6 +16,10 @@ _IS_RP2350 = "RP2350" in getattr(sys.implementation, "_machine", "")
 _IO_BANK = 0x40028000 if _IS_RP2350 else 0x40014000
 _WATCHDOG = 0x400D8000 if _IS_RP2350 else 0x40058000
 
+# Added to a register's address, these make a write set or clear only the bits that are 1.
+SET_ALIAS = const(0x2000)
+CLEAR_ALIAS = const(0x3000)
+
 PIO0_TXF0 = 0x50200010
 PIO0_SM0_PINCTRL = 0x502000DC
 PIO_MACHINE_BYTES = const(0x18)
@@ -23,7 +27,6 @@ PIO_OUT_COUNT_SHIFT = const(20)
 PIO0_RXF1 = 0x50200024
 PIO1_TXF0 = 0x50300010
 PIO1_RXF0 = 0x50300020
-PIO1_IRQ = 0x50300030
 PIO1_SM0_ADDR = 0x503000D4
 PIO1_FIRST_MACHINE = const(4)
 DREQ_PIO0_TX0 = const(0)
@@ -31,17 +34,38 @@ DREQ_PIO0_RX1 = const(5)
 DREQ_PIO1_TX0 = const(8)
 DREQ_PIO1_RX0 = const(12)
 
+# For viper: a block's registers with their aliases, and places among them in words.
+PIO1_BASE = 0x50300000
+PIO1 = bytearray_at(PIO1_BASE, 0x4000)
+PIO_CTRL_SET = const(SET_ALIAS // 4)
+PIO_CTRL_CLEAR = const(CLEAR_ALIAS // 4)
+PIO_RESTART = const(1 << 4)
+PIO_FLEVEL = const(3)
+PIO_TX0_LEVEL = const(0xF)
+PIO_TXF0 = const(4)
+PIO_IRQ = const(12)
+PIO_SM0_INSTR = const(54)
+
 DMA_BASE = 0x50000000
 DMA_CHANNEL_BYTES = const(0x40)
-DMA_TRANS_COUNT = const(2)  # in words, as `DMA.registers` counts
+DMA = bytearray_at(DMA_BASE, 0x800)
+DMA_ABORT = (0x464 if _IS_RP2350 else 0x444) // 4
+DMA_BUSY = 1 << (26 if _IS_RP2350 else 24)
+DMA_READ_ADDR = const(0)  # in words, as `DMA.registers` counts
+DMA_TRANS_COUNT = const(2)
+DMA_CTRL = const(4)
 DMA_TRANS_COUNT_TRIGGER = const(7)
 DMA_READ_ADDR_TRIGGER = const(15)
 DMA_HALFWORDS = const(1)
 
+TIMER_LOW = (0x400B0000 if _IS_RP2350 else 0x40054000) + 0x28
+
 SIO_GPIO_IN = 0xD0000004
+SIO_GPIO_OUT = 0xD0000010
+SIO_GPIO_OUT_XOR = 0xD0000028 if _IS_RP2350 else 0xD000001C
 SIO_GPIO_OE_SET = 0xD0000038 if _IS_RP2350 else 0xD0000024
 
-WATCHDOG_CTRL_CLEAR = _WATCHDOG + 0x3000
+WATCHDOG_CTRL_CLEAR = _WATCHDOG + CLEAR_ALIAS
 WATCHDOG_ENABLE = 1 << 30
 WATCHDOG_REASON = _WATCHDOG + 0x08
 WATCHDOG_TIMED_OUT = const(1)
@@ -60,6 +84,8 @@ IO_INTR0 = _IO_BANK + (0x230 if _IS_RP2350 else 0xF0)
 IO_PROC0_INTE0 = _IO_BANK + (0x248 if _IS_RP2350 else 0x100)
 IO_EDGE_LOW = const(0b0100)
 IO_EDGE_HIGH = const(0b1000)
+
+_BIG_BYTES = const(8192)  # more than any gap that start-up leaves in the heap
 
 
 def dma_channel() -> "Any":
@@ -92,13 +118,30 @@ def reload_by(reload: "Any", channel: "Any", register: int, value: object) -> No
 
 
 def aligned_halfwords(count: int) -> "tuple[memoryview, int]":
-    """Zeros on a multiple of their size, as a DMA ring must be, and their address.
+    """Memory on a multiple of its size, as a DMA ring must be, and its address.
 
-    The heap has no aligned allocation, so this takes twice the room.
+    The heap has no aligned allocation, so a ring is cut from twice the room, unless it is big
+    and can be steered. Small ones are zeros.
     """
-    arena = array("H", bytearray(4 * count))
-    first = -addressof(arena) % (2 * count) // 2
+    size = 2 * count
+    if size < _BIG_BYTES:
+        arena = array("H", bytearray(2 * size))
+    else:
+        # From a range, an array needs no second buffer to be made.
+        arena = _steered(size) or array("H", range(2 * count))
+    first = -addressof(arena) % size // 2
     return memoryview(arena)[first : first + count], addressof(arena) + 2 * first
+
+
+def _steered(size: int) -> "array[int] | None":
+    """Just after a collection, small things go in gaps, and big ones follow one another."""
+    try:
+        zeros = bytearray(size)
+        bytearray(size + -addressof(zeros) % size)
+        arena = array("H", zeros)
+    except MemoryError:
+        return None
+    return None if addressof(arena) % size else arena
 
 
 def ring_size(halfwords: int) -> int:

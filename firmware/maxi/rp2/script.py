@@ -1,17 +1,36 @@
 """Turns scrambled bytes into a script for `pio.transmitter`, and sets up a machine to play it."""
 
+from array import array
+
 import rp2
 from machine import Pin, freq, mem32
 
-from maxi.native import micropython, ptr8, ptr16
+from maxi.native import const, micropython, ptr8, ptr16, ptr32
 from maxi.rp2 import registers
 from maxi.wire import timing
 from pio import CYCLES_PER_T, transmitter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
     from typing import Any
+
+# The places in `Scripts.symbols`.
+SENT_ZERO = const(0)
+SENT_ONE = const(1)
+HEARD_ZERO = const(2)
+_SHORT_ONE = const(4)
+START_BIT = const(5)
+SILENCE = const(6)
+HEAR_ANY = const(7)
+
+# The places in a role.
+_MACHINE = const(0)
+_PROGRAM = const(1)
+_FOR_ISR = const(2)
+_FOR_Y = const(3)
+_TAKE_ROLE = const(4)
+
+_FIFO_DEPTH = const(4)
 
 
 def pio_hz(speed: int) -> int:
@@ -26,36 +45,24 @@ class Scripts:
         self._pio_hz = pio_hz(speed)
         self._program = transmitter.transmitter(freq() // self._pio_hz)
         hold_t = timing.self_hold_t(speed)
-        self.start_bit = transmitter.start_bit(hold_t)
-        self.zero = transmitter.bit(timing.ZERO_T, 0, hold_t)
-        self.long_one = transmitter.bit(timing.LONG_ONE_T, timing.LONG_LIMIT_T, hold_t)
-        self._short_one = transmitter.bit(timing.SHORT_ONE_T, timing.SHORT_LIMIT_T, hold_t)
         latest_t = timing.SAVE_T - timing.ACCEPT_T
-        self.hear_any = transmitter.listen(0, latest_t)
-        self._hear_zero = transmitter.listen(0, timing.LONG_LIMIT_T)
-        self._hear_one = transmitter.listen(timing.LONG_LIMIT_T, latest_t)
+        symbols = (
+            transmitter.bit(timing.ZERO_T, 0, hold_t),
+            transmitter.bit(timing.LONG_ONE_T, timing.LONG_LIMIT_T, hold_t),
+            transmitter.listen(0, timing.LONG_LIMIT_T),
+            transmitter.listen(timing.LONG_LIMIT_T, latest_t),
+            transmitter.bit(timing.SHORT_ONE_T, timing.SHORT_LIMIT_T, hold_t),
+            transmitter.start_bit(hold_t),
+            transmitter.silence(latest_t),
+            transmitter.listen(0, latest_t),
+        )
+        self.symbols = array("H", symbols)
 
-    def write_heard(self, script: "array[int]", at: int, line_bytes: bytearray, end: int) -> None:
-        """Symbols that listen for the first `end` bytes, from `script[at]` on."""
-        _write(script, at, line_bytes, 0, end, self._hear_zero, self._hear_one)
+    def machine(self, index: int) -> "tuple[rp2.StateMachine, Any, array[int]]":
+        """One of PIO1's machines, not yet started, a DMA channel to feed it, and its role.
 
-    def write_sent(
-        self,
-        script: "array[int]",
-        at: int,
-        line_bytes: bytearray,
-        start: int,
-        end: int,
-        header: int,
-    ) -> None:
-        """Symbols that send bytes `start` to `end`, where byte 0 belongs at `script[at]`."""
-        short = min(end, header + timing.SHORT_ONES_FROM)
-        _write(script, at, line_bytes, start, short, self.zero, self.long_one)
-        if short < end:
-            _write(script, at, line_bytes, short, end, self.zero, self._short_one)
-
-    def machine(self, index: int) -> "tuple[rp2.StateMachine, Any]":
-        """One of PIO1's machines, not yet started, and a DMA channel that feeds it."""
+        The first is the sender, and the others answer polls.
+        """
         pins = self._pins
         machine = rp2.StateMachine(
             registers.PIO1_FIRST_MACHINE + index,
@@ -66,7 +73,11 @@ class Scripts:
             out_base=Pin(pins["tx_level"]),
             set_base=Pin(pins["tx_enable"]),
         )
-        return machine, registers.dma_channel()
+        start = mem32[registers.PIO1_SM0_ADDR + index * registers.PIO_MACHINE_BYTES]
+        jump, halt, wait, go_on = transmitter.roles[0]
+        own = (wait, go_on) if index else (jump + start + transmitter.SYMBOL_ENTRY, halt)
+        role = array("H", (index, start) + own + tuple(transmitter.take_role[0]))
+        return machine, registers.dma_channel(), role
 
     def close(self) -> None:
         rp2.PIO(1).remove_program(self._program)
@@ -78,36 +89,53 @@ def feed(channel: "Any", index: int, chain_to: int) -> None:
     registers.feed_fifo(channel, fifo, registers.DREQ_PIO1_TX0 + index, chain_to, True)
 
 
-def sender_role() -> "tuple[int, int]":
-    """Call it while PIO1's first machine stands at the start of the program."""
-    jump, halt = transmitter.sender_role[0]
-    return jump + mem32[registers.PIO1_SM0_ADDR] + transmitter.SYMBOL_ENTRY, halt
-
-
-def rewind(machine: rp2.StateMachine, role: "Any") -> None:
-    """Put a stopped machine, which DMA no longer feeds, at the start of the program."""
-    machine.restart()
-    while machine.tx_fifo():
-        machine.exec(transmitter.discard[0][0])
-    machine.put(role[0])
-    machine.put(role[1])
-    for instruction in transmitter.take_role[0]:
-        machine.exec(instruction)
+@micropython.viper
+def rewind(role_array: object) -> object:
+    """Stop a machine that DMA no longer feeds, and put it at the start of the program."""
+    pio = ptr32(registers.PIO1)
+    role = ptr16(role_array)
+    index = role[_MACHINE]
+    execute = int(registers.PIO_SM0_INSTR) + index * (int(registers.PIO_MACHINE_BYTES) >> 2)
+    pio[int(registers.PIO_CTRL_CLEAR)] = 1 << index
+    pio[int(registers.PIO_CTRL_SET)] = int(registers.PIO_RESTART) << index
+    pio[execute] = role[_PROGRAM]  # a jump is its address
+    for _ in range(_FIFO_DEPTH):
+        pio[execute] = role[_TAKE_ROLE]
+    pio[int(registers.PIO_TXF0) + index] = role[_FOR_ISR]
+    pio[int(registers.PIO_TXF0) + index] = role[_FOR_Y]
+    for place in range(_TAKE_ROLE, _TAKE_ROLE + 4):
+        pio[execute] = role[place]
+    return None
 
 
 @micropython.viper
-def _write(
-    script: object, at: int, line_bytes: object, start: int, end: int, zero: int, one: int
+def write_bits(
+    at: int,
+    script: object,
+    symbols: object,
+    kind: int,
+    line_bytes: object,
+    start: int,
+    end: int,
+    header: int,
 ) -> object:
-    """Put `zero` or `one` in the script for each bit. Unchecked: it must have room."""
-    source = ptr8(line_bytes)
+    """Put the symbols of bytes `start` to `end` in a script, from `at` on. There must be room.
+
+    `kind` is `SENT_ZERO` or `HEARD_ZERO`.
+    """
     target = ptr16(script)
-    at += start << 3
+    source = ptr8(line_bytes)
+    known = ptr16(symbols)
+    zero = known[kind]
+    one = known[kind + 1]
     for index in range(start, end):
+        if index == header + int(timing.SHORT_ONES_FROM):
+            one = known[_SHORT_ONE]
         byte = source[index]
         bit = 0x80
-        while bit:
+        while bit:  # two at a time, which halves the loop's own cost
             target[at] = one if byte & bit else zero
-            at += 1
-            bit >>= 1
+            target[at + 1] = one if byte << 1 & bit else zero
+            at += 2
+            bit >>= 2
     return None

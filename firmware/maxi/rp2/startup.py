@@ -1,6 +1,5 @@
 """Builds the node from the files that it was flashed with, and runs it."""
 
-# ruff: noqa: E402
 import gc
 import json
 import sys
@@ -8,27 +7,26 @@ from time import ticks_us
 
 import machine
 
-from maxi.link.symbols import RING_WORDS
-from maxi.rp2 import registers
-
-# This takes 64 KB in one piece for a moment, which the heap no longer has after the imports.
-_RING = registers.aligned_halfwords(RING_WORDS)
-
 from maxi import status
 from maxi.attributes.settings import Settings
+from maxi.link.symbols import RING_WORDS
 from maxi.native import const
-from maxi.node import Node
-from maxi.rp2 import watchdog
+from maxi.node import LINE, PINS, Node
+from maxi.rp2 import registers, watchdog
 from maxi.rp2.line import PioLine
 from maxi.rp2.pins import GpioPins
-from maxi.rp2.sleep import Sleeper
 from maxi.rp2.storage import FileStorage
+from maxi.rp2.waiter import Waiter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 _BOARD_FORMAT = const(1)
+
+# Made once, while the heap has 64 KB in one piece.
+gc.collect()
+_RING = registers.aligned_halfwords(RING_WORDS)
 
 # The running node, for a look at its counters from the REPL after Ctrl-C.
 node: "Node | None" = None
@@ -50,7 +48,7 @@ def run() -> None:
     pins = GpioPins(board["inputs"], board["outputs"], settings.options)
     led = machine.Pin(board["status_led"], machine.Pin.OUT, value=0)
     line = PioLine(board["line"], settings.speed(), _RING)
-    sleeper = Sleeper(line, pins, board["line"]["idle"])
+    waiter = Waiter(line, pins, board["line"])
     crashed = False
     try:
         now_us: Any = ticks_us()  # the stubs hide that it is an int
@@ -58,9 +56,10 @@ def run() -> None:
         if "values" in settings.options:
             node.run_script(lambda script: __import__("script").setup(script), sys.print_exception)
         _show_signs_of_life(node, led)
+        del board
         sys.modules["maxi"].room_for_frames = None  # type: ignore[attr-defined]
         gc.collect()
-        _loop(node, sleeper)
+        _loop(node, waiter)
     except Exception:
         crashed = True
         raise
@@ -70,7 +69,7 @@ def run() -> None:
         finally:
             if not crashed:
                 watchdog.stop()
-            sleeper.close()
+            waiter.close()
             pins.release()
             led.off()
 
@@ -91,13 +90,13 @@ def _show_signs_of_life(node: Node, led: machine.Pin) -> None:
     timer.start_us(0)
 
 
-def _loop(node: Node, sleeper: Sleeper) -> None:
-    sender = node.link.sender
+def _loop(node: Node, waiter: Waiter) -> None:
+    attend, wait, clock = node.attend, waiter.wait, node.clock.words
+    news = PINS | LINE
     while True:
-        now_us: Any = ticks_us()
-        idle_us = node.step(now_us)
-        if not sender.attempt:
-            sleeper.sleep(now_us, idle_us)
+        news = wait(clock, news)
+        if news:
+            news = attend(news)
 
 
 def _read(name: str) -> "dict[str, Any]":

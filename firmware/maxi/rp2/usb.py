@@ -3,6 +3,8 @@
 import select
 import sys
 
+from maxi.native import micropython, ptr8
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -18,11 +20,24 @@ class Usb:
         self._writable = select.poll()
         self._writable.register(self._out, select.POLLOUT)
 
-    def read(self) -> int:
-        for _ in self._readable.ipoll(0):
-            self._in.readinto(self._byte)
-            return self._byte[0]
-        return -1
+    @micropython.viper
+    def read(self, text: object, size: int) -> int:
+        """A byte at a time: the console does not tell how many wait, and would block for more."""
+        readable = self._readable
+        console = self._in
+        byte = self._byte
+        source = ptr8(byte)
+        target = ptr8(text)
+        count = 0
+        while count < size:
+            for _ in readable.ipoll(0):
+                console.readinto(byte)
+                break
+            else:
+                break
+            target[count] = source[0]
+            count += 1
+        return count
 
     def write(self, text: bytearray, start: int, length: int) -> bool:
         for _ in self._writable.ipoll(0):

@@ -29,10 +29,13 @@ def network(attribute: int) -> bytes:
     return bytes((0, attribute))
 
 
+def is_network(identifier: bytes) -> bool:
+    return identifier[0] == 0 and identifier[1] < NETWORK_ATTRIBUTES
+
+
 def is_process_value(identifier: bytes) -> bool:
     """Whether it is neither a group's nor the network's."""
-    is_network = identifier[0] == 0 and identifier[1] < NETWORK_ATTRIBUTES
-    return identifier[0] != GROUP_PREFIX and not is_network
+    return identifier[0] != GROUP_PREFIX and not is_network(identifier)
 
 
 def explicit_header(identifier: bytes, base: int, attribute: int, read: bool) -> bytes:
@@ -49,6 +52,15 @@ def is_explicit(header: "bytes | bytearray") -> bool:
 def attribute_address(header: "bytes | bytearray") -> int:
     """The 10 bits of object base and attribute number in an explicit header."""
     return (header[0] & 1) << 9 | header[1] << 1 | header[2] >> 7
+
+
+@micropython.viper
+def attribute_number(header: object) -> int:
+    """0-15 in an explicit header, and 0-7 in a network message's."""
+    plain = ptr8(header)
+    if (plain[0] & EXPLICIT_CODE) == EXPLICIT_CODE:
+        return (plain[1] << 1 | plain[2] >> 7) & 0xF
+    return plain[1] & (NETWORK_ATTRIBUTES - 1)
 
 
 @micropython.viper

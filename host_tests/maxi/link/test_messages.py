@@ -110,3 +110,8 @@ def test_a_node_uses_the_id_checks_that_it_has_stored_even_if_they_are_wrong(bus
     send(message(quick(3), "8", TIME))
     node.press()
     assert (node.output(0), int(bus.telegrams[-1].hex[-2:], 16)) == (0, 0x80 | wrong)
+
+
+def test_a_network_message_is_never_local(bus):
+    add(bus, id="network:0", local=True).press()
+    assert [each.hex for each in bus.telegrams] == [message("0000", each, TIME) for each in "80"]

@@ -52,7 +52,7 @@ def test_each_kind_of_identifier_can_be_subscribed_to(
 
 def test_the_local_bit_does_not_matter_to_a_subscriber(listener):
     listener.link.subscribe(Q1, 0x01D80, listener)
-    assert listener.hear("800FF01D80", "first_bit") == [(1,)]
+    assert listener.hear("800FF01D80", "nibble") == [(15,)]
 
 
 @given(st.integers(1, 31))

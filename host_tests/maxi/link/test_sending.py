@@ -24,6 +24,18 @@ def test_a_node_that_has_sent_has_low_priority_until_anyone_uses_it(rig):
     assert station.priorities == [0, 1, 0, 1, 1, 0]
 
 
+def test_a_node_that_learns_late_of_its_success_still_sees_that_a_new_round_has_begun(rig):
+    station = rig.station()
+    station.send("000FF01D80")
+    station.stalled = True
+    rig.run(300)
+    rig.play_telegram(TEMPORARY_OFF, priority=1)
+    station.stalled = False
+    station.send("000FF01D80")
+    rig.run(300)
+    assert station.priorities == [0, 1, 0]
+
+
 def test_a_babbler_with_the_best_identifier_cannot_starve_the_others(rig):
     texts = by_rank(1, 2, 3)
     stations = [rig.station(0.4 * n, t) for n, t in enumerate((FAST, 1, SLOW))]
@@ -57,13 +69,13 @@ def test_a_fixed_priority_never_changes(rig, mode, bit):
     assert station.priorities == [bit] * 3
 
 
-def test_a_full_queue_keeps_the_telegram_on_the_line_and_the_newest(rig):
+def test_a_full_queue_keeps_the_two_telegrams_that_the_line_holds_and_the_newest(rig):
     station = rig.station()
     texts = [message(quick(1), f"{nibble:X}") for nibble in range(11)]
     for text in texts:
         station.send(text)
     rig.run(11 * 320)
-    assert station.heard == texts[:1] + texts[4:]
+    assert station.heard == texts[:2] + texts[5:]
     assert station.losses() == {"queue_full": 3}
 
 
@@ -93,7 +105,7 @@ def test_a_short_circuit_drops_and_blocks_answers_but_only_delays_events():
 
 def test_a_message_is_put_together_from_its_parts(rig):
     station = rig.station()
-    station.link.sender.send_message(bytes.fromhex("7FFF000F"), 0xFFFFF, 0, bytes(4), 4)
+    station.link.sender.send_message(bytes.fromhex("7FFF000F"), 0xFFFFF, 0, bytes(4), 4, 0, None)
     rig.run(600)
     assert station.heard == ["7FFF000F000000000FFFFF"]
 

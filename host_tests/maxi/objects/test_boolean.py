@@ -151,13 +151,13 @@ def test_the_lamp_monitor_is_high_from_one_short_pulse_until_they_stop(bus):
 @pytest.mark.parametrize("number", range(4, 8))
 def test_a_flashing_error_input_makes_an_error_telegram_only_every_few_minutes(bus, number):
     node = bus.add(object="boolean", id="Q0001")
-    for _ in range(115):
+    for _ in range(65):
         node.press(number, seconds=0.65)
         bus.run(6.3)
     assert {(each.attribute, *set_bits(each.data)) for each in bus.telegrams} == {(3, 28 + number)}
     first, second = bus.telegrams
     assert first.time < 0.002
-    assert second.time > 5.4 * 60
+    assert 5.4 * 60 < second.time < 7.1 * 60
 
 
 def test_a_status_input_is_silent_and_shows_in_the_error_word(bus, errors):

@@ -95,3 +95,41 @@ def test_a_key_that_is_held_is_not_sent_again(bus):
     keypad.press_key(1, 1)
     keypad.press_key(1, 1)
     assert (implicit(bus), keypad.counters["received"]) == (["5", "5"], 1)
+
+
+def levels_written(node, output):
+    """Fills with each level that the output is given, however briefly."""
+    levels, write_pin = [], node._pins.write
+
+    def record(number, high):
+        write_pin(number, high)
+        levels.extend([node.output(output)] if number == output else [])
+
+    node._pins.write = record
+    return levels
+
+
+def test_a_lamps_converter_holds_on_and_goes_off_on_time(bus, send, change):
+    lamp = add(bus, object="lamp")
+    send(message(NODE, "F"))
+    levels = levels_written(lamp, 6)
+    change()
+    send(message(NODE, "0"))
+    bus.run(59)
+    change()
+    assert (0 in levels, lamp.output(6)) == (False, 1)
+    bus.run(61)
+    assert lamp.output(6) == 0
+
+
+def test_the_green_safety_output_holds_on_and_goes_off_on_time(bus, send, change):
+    light = add(bus)
+    send(message(quick(2), "2", TIME))
+    levels = levels_written(light, 7)
+    change()
+    send(message(quick(2), "4", TIME))
+    bus.run(0.3)
+    change()
+    assert (0 in levels, light.output(7)) == (False, 1)
+    bus.run(0.45)
+    assert light.output(7) == 0

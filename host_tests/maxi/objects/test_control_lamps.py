@@ -121,3 +121,11 @@ def test_with_pattern_flashing_green_counts_and_so_does_flashing_red(bus, send, 
     light = add(bus, data_type="pattern")
     send(pattern(lamps))
     assert watch(bus, light, [GREEN_SAFETY], 4, 0.25) == [str(safe) * 4]
+
+
+@pytest.mark.parametrize("slow_step", "7B")
+def test_the_slow_steps_are_for_lighting_and_leave_a_control_lamp(bus, send, slow_step):
+    lamp = add(bus, dimmed_outputs=[0], dimming="linear")
+    send(message(SOURCE, "8", TIME), message("7D03", "C"), message("7D03", slow_step))
+    bus.run(0.3)
+    assert lamp.output(0) == 146 / 256

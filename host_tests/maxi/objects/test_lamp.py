@@ -295,3 +295,9 @@ def test_a_lamp_for_lighting_ignores_the_flash_bits(bus, send):
     for flash_bits in "048C":
         send(message("0000", flash_bits, TIME))
         assert shares(bus, lamp, [WHITE]) == [0x66 / 256]
+
+
+def test_a_tunable_lamp_ignores_red_and_green_and_reads_them_as_its_blue(bus, send, read):
+    bus.add(object="lamp", id="Q0001", colours="tunable", message_bits=36)
+    send(command("112240C0" + "0"))
+    assert read(quick(1), 2)[:8] == "404040C0"

@@ -244,3 +244,14 @@ def test_a_lost_telegram_is_sent_again_whole_and_only_then_raises_output_7(bus):
 def test_a_modem_answers_a_poll_of_group_255_whatever_its_filter(bus, ask):
     add(bus, group_ignored=0, group_255=False, pass_implicit=False)
     assert [each.attribute for each in ask("7DFF", within=0.75)] == [13]
+
+
+def test_a_short_circuit_drops_the_hosts_telegrams_and_blocks_more_for_a_second(bus):
+    modem = add(bus)
+    bus.shorted = True
+    give(bus, modem, framed(*[message(quick(2), "F")] * 6))
+    bus.shorted = False
+    bus.run(0.7)
+    give(bus, modem, framed(message(quick(3), "F")), 0.3)
+    give(bus, modem, framed(ON))
+    assert (line(bus), modem.counters["answer_dropped"]) == ([ON], 7)

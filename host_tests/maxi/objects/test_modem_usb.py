@@ -95,3 +95,13 @@ def test_no_input_stops_it(noise):
     host = Host(Bus())
     host.say(noise)
     assert ":H01" in host.say(":H\n")
+
+
+def test_the_longest_telegram_may_come_in_pieces_and_a_longer_one_is_refused(bus, host):
+    longest = f"7E000FEA3094{bytes(range(256)).hex().upper() * 4}0123456789ABCD"
+    host.say(":H\n")
+    assert host.say(f":T{longest}0000\n") == ":D02\n"
+    for piece in (":T", longest[:301], longest[301:], "\r\n"):
+        host.say(piece)
+    bus.run(0.2)
+    assert [each.hex for each in bus.telegrams] == [longest]

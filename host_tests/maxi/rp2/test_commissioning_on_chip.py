@@ -71,6 +71,8 @@ def test_a_blank_node_is_commissioned_and_then_outlasts_a_power_cut_and_a_hang(s
     assert led_changes(bus, chip, 0.5) == 4
     assert (set_bits(read(bus, NODE, 3)), set_bits(read(bus, NODE, 3))) == ({25}, set())
 
+    chip.set_input(BOARD.inputs[0], 0)  # or the lamp would take it for a button that is held
+    bus.run(0.005)
     commission(bus, NODE, {"object": "lamp"}, (12,))
     change_speed(bus, "250k", times=1)
     bus.telegrams.clear()

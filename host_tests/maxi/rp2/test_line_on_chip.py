@@ -57,14 +57,14 @@ def test_at_4m_a_node_arbitrates_retries_and_rides_out_a_stall(stock_uf2):
 BREAK_OFF = f"""
 import machine
 from maxi.rp2 import startup
-from maxi.rp2.pins import GpioPins
+from maxi.rp2.waiter import Waiter
 
-read = GpioPins.read
-def breaking_read(self):
+wait = Waiter.wait
+def breaking_wait(self, clock, news):
     if machine.Pin({TX_ENABLE})():
         way_out()
-    return read(self)
-GpioPins.read = breaking_read
+    return wait(self, clock, news | 2)
+Waiter.wait = breaking_wait
 
 way_out = lambda: 1 / 0
 try:

@@ -51,7 +51,7 @@ def test_a_blank_node_is_a_modem_and_is_then_made_an_spi_master_and_a_converter(
     bus = Bus("1M")
     chip = boot(bus._cable, stock_uf2, {"object": "blank", "speed": "1M", "serial": "03214CCB3"})
     heard(bus, "FFFE", within_s=3)
-    bus.run(0.01)
+    bus.run(0.05)
     uart = Uart(bus, chip, 1_000_000)
     for clock_error in (0.025, -0.025):
         uart.send(ON, clock_error)

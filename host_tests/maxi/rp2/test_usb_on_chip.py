@@ -66,7 +66,8 @@ def check_ctrl_c_stops_a_telegram_and_opens_the_repl(bus, chip):
     chip.type(b"\x03\x03")
     chip.run_until(lambda: b">>> " in chip.console, within_s=0.1)
     count = len(pulses)
-    assert ask(chip, "__import__('sys').modules['maxi.rp2.startup'].node.link.counters.sent") == "3"
+    chip.type(b"from maxi.rp2.startup import node\r")
+    assert ask(chip, "node.link.counters.sent") == "3"
     bus.run(0.02)
     assert len(pulses) == count < 10
     assert not chip.levels[TX_ENABLE]

@@ -61,6 +61,15 @@ def test_an_unplugged_node_hears_nothing_until_its_power_is_back():
     assert levels == [0, 0, 255]
 
 
+def test_foreign_telegrams_are_counted_though_they_do_not_wake_a_node():
+    bus = Bus()
+    lamp = bus.add(object="lamp", id="Q0002")
+    for _ in range(5):
+        bus.send("000FF01D80")
+        bus.run(0.01)
+    assert (lamp.counters["foreign"], lamp.counters["received"]) == (5, 0)
+
+
 def test_send_queues_any_number_of_telegrams_in_order():
     bus = Bus()
     texts = [f"000F{n:04X}001D80" for n in range(40)]

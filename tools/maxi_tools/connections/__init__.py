@@ -40,7 +40,7 @@ def _open(bus: str, speed: int | None) -> Connection:
                 f"no simulator at --bus {bus}; start one with maxi sim BUS.toml"
             ) from None
     if kind == "sim":
-        return Adapter(SimulatedStream(server.build(busfiles.load(Path(place)))[0]))
+        return Adapter(SimulatedStream(server.build(busfiles.load(Path(place)))[0], logs=False))
     raise MaxiError(f"--bus {bus!r} is not known; use {FORMS}")
 
 

@@ -89,11 +89,11 @@ class Adapter(Connection):
                 self.speed, self.serial, self._is_greeted = content[1], content[2:], True
         elif not self.serial:
             return  # what an earlier program left unread
-        elif letter == usb.DONE and content:
+        elif letter == usb.DONE and len(content) == 1:
             self._outcome = content[0]
-        elif letter == usb.LOST:
+        elif letter == usb.LOST and len(content) == 4:
             self.lost += int.from_bytes(content)
-        elif letter == usb.TELEGRAM and len(content) >= 5:
+        elif letter == usb.TELEGRAM and len(content) >= 5 and content[4] % 16 <= 1:
             found, priority = divmod(content[4], 16)
             fault = FAULTS.get(found, FAULTS[receiver.OVERRUN])
             time = self._our_time(int.from_bytes(content[:4]) / 1e6)

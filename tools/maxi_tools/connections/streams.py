@@ -102,8 +102,10 @@ class SimulatedStream:
 
     name = "the simulated adapter"
 
-    def __init__(self, bus: Bus) -> None:
+    def __init__(self, bus: Bus, logs: bool = True) -> None:
+        """Unless it `logs`, the bus's own list of telegrams is kept from growing."""
         self._bus = bus
+        self._logs = logs
         self._opened = bus.time
         self._adapter = plug_in_adapter(bus)
 
@@ -114,6 +116,8 @@ class SimulatedStream:
         end = self.now() + timeout_s
         while not (content := self._adapter.read_usb()) and self.now() < end:
             self._bus.run(_SIMULATED_USB_S)
+        if not self._logs:
+            self._bus.telegrams.clear()
         return content
 
     def write(self, content: bytes) -> None:

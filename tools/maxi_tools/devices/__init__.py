@@ -1,5 +1,6 @@
 """Device files: from keys that an installer can read to the attribute words of layer 6a."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -79,7 +80,7 @@ def _build(keys: dict[str, object], folder: Path) -> Device:
 
     script = folder / settings.pop("script") if "script" in settings else None
     if script:
-        if not script.is_file():
+        if not os.path.isfile(script):  # `Path.is_file` raises for a name that is too long
             raise MaxiError(f"script: there is no file {script}")
         settings.setdefault("values", {})
     elif "values" in settings:

@@ -35,6 +35,7 @@ class Chip(Pads):
         self._stalled = False
         self._slice_began: int | None = None
         mcu = self.mcu
+        self.execute: Callable[[], int] = mcu.core.execute_instruction  # a profiler may wrap it
         mcu.load_bootrom(BOOTROM_B1)
         for address, page in uf2.read(flashed, board.uf2_family).items():
             mcu.flash[address - _FLASH : address - _FLASH + len(page)] = page
@@ -102,7 +103,7 @@ class Chip(Pads):
             end = max(self.cycle + 1, min(self.cycle + _SLICE, horizon, tick))
             cycle = self.cycle
             core = self.mcu.core
-            execute = core.execute_instruction
+            execute = self.execute
             self._slice_began = core.cycles
             while cycle < end and not core.waiting:
                 cycle += execute()

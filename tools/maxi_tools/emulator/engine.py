@@ -20,17 +20,17 @@ class Engine(Pads):
     ) -> None:
         super().__init__(cable, board, place_ns, clock_error)
         self.hardware = Hardware(self)
-        self.driver = _import_driver(self.hardware.modules())
-        ring = self.driver.registers.aligned_halfwords(RING_WORDS)
+        self.driver = import_driver("line", self.hardware.modules())
+        ring = self.driver.script.registers.aligned_halfwords(RING_WORDS)
         self.line = self.driver.PioLine(board.line, speed, ring)
 
 
-def _import_driver(shims: dict[str, Any]) -> Any:  # noqa: ANN401
+def import_driver(module: str, shims: dict[str, Any]) -> Any:  # noqa: ANN401
     """A private copy of the port's modules, bound to one chip."""
     sys.modules.update(shims)
     sys.path.insert(0, str(sources.PIO.parent))
     try:
-        return importlib.import_module("maxi.rp2.line")
+        return importlib.import_module(f"maxi.rp2.{module}")
     finally:
         sys.path.pop(0)
         for name in list(sys.modules):

@@ -54,14 +54,22 @@ class Hardware:
         block = partial(_Block, self)
         vars(block).update(OUT_LOW=2, SHIFT_RIGHT=1)
         return {
-            "machine": SimpleNamespace(Pin=pin, mem32=self, freq=lambda: self.pads.mcu.clk_sys),
+            "machine": SimpleNamespace(
+                Pin=pin,
+                mem32=self,
+                freq=lambda: self.pads.mcu.clk_sys,
+                disable_irq=int,
+                enable_irq=int,
+            ),
             "rp2": SimpleNamespace(
                 asm_pio=asm_pio,
                 PIO=block,
                 StateMachine=partial(_StateMachine, self),
                 DMA=partial(_Dma, self),
             ),
-            "uctypes": SimpleNamespace(addressof=self.address_of),
+            "uctypes": SimpleNamespace(
+                addressof=self.address_of, bytearray_at=lambda at, _: _Registers(self, at)
+            ),
         }
 
     def __getitem__(self, address: int) -> int:
@@ -181,6 +189,7 @@ class _StateMachine:
             option("pull_thresh", 0) << 25
             | option("push_thresh", 0) << 20
             | option("out_shiftdir", 0) << 19
+            | option("in_shiftdir", 0) << 18
             | option("autopush", 0) << 16
         )
         hardware[self._registers + _PINCTRL] = (
@@ -207,13 +216,9 @@ class _StateMachine:
     def put(self, word: int) -> None:
         self._hardware[self._base + _TXF + 4 * self._index] = word
 
-    def tx_fifo(self) -> int:
-        self._hardware.pads.catch_up()
-        return int(self._emulated.tx_fifo.item_count)
-
 
 class _Registers:
-    """A window on registers, like the memoryview that `DMA.registers` is."""
+    """A window on registers, in words, like `DMA.registers` or a buffer that viper has cast."""
 
     def __init__(self, hardware: Hardware, address: int) -> None:
         self._hardware = hardware
@@ -223,6 +228,9 @@ class _Registers:
         if isinstance(index, slice):
             return _Registers(self._hardware, self._address + 4 * index.start)
         return self._hardware[self._address + 4 * index]
+
+    def __setitem__(self, index: int, value: int) -> None:
+        self._hardware[self._address + 4 * index] = value
 
 
 class _Dma:

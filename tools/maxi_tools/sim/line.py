@@ -99,6 +99,8 @@ class SimLine(Listener):
 
     def outcome(self) -> int:
         has_sent, self._has_sent = self._has_sent, False
+        if has_sent and self._own.outcome != symbols.PENDING:
+            self._on_news()  # the next attempt is over too, as a Pico's loop would see
         return symbols.SENT if has_sent else self._own.outcome
 
     def bits_sent(self) -> int:

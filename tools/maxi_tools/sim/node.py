@@ -57,6 +57,7 @@ class Node:
 
     def unplug(self) -> None:
         """Cut the power, until `power_cycle`."""
+        self._read_backlog()
         self._processor.stop()
         self._line.close()
         self._pins.release()
@@ -162,6 +163,7 @@ class Node:
     @property
     def counters(self) -> dict[str, int]:
         """The link's counters, by name."""
+        self._read_backlog()
         link = self._firmware.link
         return vars(link.counters) | {"foreign": link.receiver.foreign()}
 
@@ -172,9 +174,16 @@ class Node:
             self._cable, settings.speed(), self._place_ns, self._clock_error, cpu.wake
         )
         self._firmware = firmware.Node(settings, line, self._pins, cpu.now_us())
+        line.accepts = self._firmware.link.receiver.filter.accepts
         if self._device.script:
             self._firmware.run_script(_load_setup(self._device.script), _raise)
         cpu.start(self._step)
+
+    def _read_backlog(self) -> None:
+        """Foreign telegrams do not wake it, and are counted when they are read."""
+        if self._line.has_backlog:
+            self._line.has_backlog = False
+            self._processor.step()
 
     def _step(self, now_us: int) -> int:
         idle_us = self._firmware.step(now_us)

@@ -61,6 +61,11 @@ class SimPins:
     def write(self, output: int, high: int) -> None:
         self._outputs[output] = float(bool(high))
 
+    def switch(self, outputs: int, highs: int) -> None:
+        for output in range(outputs.bit_length()):
+            if outputs >> output & 1:
+                self.write(output, highs >> output & 1)
+
     def catch_pulses(self, number: int) -> None:
         self._catching |= 1 << number
 

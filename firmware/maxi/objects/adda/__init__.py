@@ -32,8 +32,7 @@ class BooleanOutputs(Actuator):
         super().__init__(controller)
         self._write = controller.pins.write
 
-    def show(self) -> None:
-        super().show()
+    def signal(self) -> None:
         self._write(_TIMEOUT, self.watchdogs.timed_out or self.watchdogs.group_timed_out)
 
 
@@ -56,14 +55,15 @@ class AnalogOutput(IoObject):
 
     def consume(self, message: "Message", source: int) -> None:
         if message.size >= 2 and (source != GROUP or self._takes_groups):
-            super().consume(message, source)
+            self.store(message)
             self._filter_code = message.nibble if self._is_16_bit else PROGRAMMED
+        self.show()
 
     def show(self) -> None:
         main, dimmer = self.main, self._dimmer
         lost = self.watchdogs.group_timed_out
         self._levels[0] = 0 if lost else main[0]
-        dimmer.fine = 0 if lost else main[1] if self._is_16_bit else main[1] << 4 | main[2] >> 4
+        fine = 0 if lost else main[1] if self._is_16_bit else main[1] << 4 | main[2] >> 4
         dimmer.fade(self._levels, self._filter_code)
-        dimmer.refresh()
+        dimmer.refresh(fine)
         self._write(_TIMEOUT, lost or self.watchdogs.timed_out)

@@ -35,12 +35,12 @@ class Boolean(Actuator):
         BooleanInput(controller, self.published)
         self.spi = DisplaySpi(controller)
         self._write = write = controller.pins.write
-        self._green = False
-        self._green_fade = controller.timer(lambda: write(_GREEN_SAFETY, 0))
-        write(_GREEN_SAFETY, 0)
+        self._was_green = controller.register("was green", lambda: bytearray(1))
+        self._green_fade = controller.timer(lambda: write(_GREEN_SAFETY, 0), "green fade")
+        write(_GREEN_SAFETY, self._was_green[0] or self._green_fade.running)
 
-    def take_value(self, message: "Message", source: int) -> None:
-        super().take_value(message, source)
+    def store(self, message: "Message") -> None:
+        Actuator.store(self, message)
         # Figs. 6b.12 and 6b.15: with GRPTYPE 1, 32 bits are a time and not for a display.
         if message.size and (self.is_dimmed_by_groups or message.size == _SHORT_DATA):
             self.spi.send(self.main)
@@ -53,16 +53,15 @@ class Boolean(Actuator):
         """The outputs that are on or flashing."""
         return Actuator.value(self)
 
-    def show(self) -> None:
-        super().show()
+    def signal(self) -> None:
         self._write(_TIMEOUT, self.watchdogs.timed_out or self.watchdogs.group_timed_out)
         green = self.lit() & (_RED | _GREEN) == _GREEN
         if green:
             self._green_fade.stop()
             self._write(_GREEN_SAFETY, 1)
-        elif self._green:
+        elif self._was_green[0]:
             self._green_fade.start_ms(_GREEN_FADE_MS)
-        self._green = green
+        self._was_green[0] = green
 
 
 class PatternLamps(Boolean):
@@ -75,16 +74,21 @@ class PatternLamps(Boolean):
         self._flasher = Flasher(controller, self.show)
         self._takes_20_bits = controller.settings.takes_20_bits()
 
-    def take_value(self, message: "Message", source: int) -> None:
+    def consume(self, message: "Message", source: int) -> None:
+        if self.is_light_level(source):
+            super().consume(message, source)
+            return
         size = _SHORT_DATA if self._takes_20_bits and source != EXPLICIT else VALUE_DATA
         if message.size < size:
+            self.show()
             return
         # Fig. 7c.2: 16 bits stand twice, so the lamps are always in the last byte.
         for index in range(VALUE_DATA):
             self.main[index] = message.data[index % size]
         self.main[VALUE_DATA] = message.nibble << 4
-        self.filter_code = message.nibble
         self.latches.main = self.latches.group = 0b1111
+        self.filter_code = message.nibble
+        self.show()
         self.spi.send(self.main)
 
     def value(self) -> int:

@@ -1,9 +1,10 @@
 """The LAMP object (layer 7e): a lamp of up to six colours, and the controls for two lamps."""
 
 from maxi.attributes import fields
+from maxi.clock import NOW
 from maxi.objects import lampctrl
 from maxi.objects.io_object import IoObject
-from maxi.objects.lamp.light import Light, LightRegister
+from maxi.objects.lamp.light import BLUE, RED, Light, LightRegister
 from maxi.objects.lamp.outputs import LampOutputs
 from maxi.objects.lamp.status import Status
 from maxi.objects.subscriber import AUXILIARY, EXPLICIT, GROUP, IMPLICIT
@@ -31,6 +32,10 @@ class Lamp(IoObject):
         self._outputs = LampOutputs(controller, self._main_status, self._second_status)
         self.colour = self._outputs.levels  # what the lamp shows: red, green, blue and white
         self._groups_are_levels = not settings[fields.GRPTYPE]
+        self._first_colour = BLUE if settings[fields.VENDOR_20_BIT] else RED
+        self._time = controller.clock.words
+        self._shown_us = -1
+        self._show_soon = controller.timer(self.show)
         self._consumed = bytearray(len(self.main))
 
         if controller.publisher_type == LAMPCTRL:
@@ -49,14 +54,20 @@ class Lamp(IoObject):
     def consume(self, message: "Message", source: int) -> None:
         level_only = source == GROUP and self._groups_are_levels
         if message.size and message.nibble >= lampctrl.FIRST_FUNCTION and not level_only:
-            super().consume(message, source)
+            self.store(message)
             self._outputs.send_function(self.main)
-            return
-        self.light.follow(message, level_only, source == EXPLICIT)
-        # §7e.7.6: the group register moves the light, but no button's status.
-        if source != GROUP:
-            status = self._second_status if source == AUXILIARY else self._main_status
-            status.follow(message, self._register.white())
+        else:
+            self.light.follow(message, level_only, source == EXPLICIT)
+            # §7e.7.6: the group register moves the light, but no button's status.
+            if source != GROUP:
+                status = self._second_status if source == AUXILIARY else self._main_status
+                status.follow(message, self._register.white())
+        # Showing takes as long as a telegram at 250k, so those that have queued up share one.
+        if self._time[NOW] != self._shown_us:
+            self._shown_us = self._time[NOW]
+            self.show()
+        elif not self._show_soon.running:
+            self._show_soon.start_us(0)
 
     def reset(self) -> None:
         super().reset()
@@ -70,9 +81,10 @@ class Lamp(IoObject):
         self._outputs.show(self.light.filter_code)
 
     def consumed(self) -> bytearray:
-        """§6b.5.9.3: a read gives the colour that is showing."""
+        """§6b.5.9.3: a read gives the colour that is showing, with blue for those that it lacks."""
+        self.show()
         for index in range(VALUE_DATA):
-            self._consumed[index] = self.colour[index]
+            self._consumed[index] = self.colour[max(index, self._first_colour)]
         return self._consumed
 
     def is_active(self) -> bool:

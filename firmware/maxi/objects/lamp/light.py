@@ -1,7 +1,7 @@
 """The light level register (§6b.5.9.3), and the states that cover it for a while (§7e.5.2)."""
 
 from maxi.attributes import fields
-from maxi.native import const
+from maxi.native import const, micropython, ptr8
 from maxi.objects import lampctrl
 from maxi.objects.outputs import PROGRAMMED
 
@@ -51,14 +51,31 @@ class Light:
 
     def follow(self, message: "Message", level_only: bool, whole: bool) -> None:
         """`level_only` is a group message with GRPTYPE 0, and `whole` an explicit write."""
-        register, command = self._register, message.nibble
-        levels = register.levels
         self.filter_code = PROGRAMMED
         if message.size:
-            self.filter_code = command
+            self.filter_code = message.nibble
             self._take_colour(message.data, level_only, whole)
-        elif lampctrl.is_fixed_level(command) or command == lampctrl.ON:
-            levels[WHITE] = self._on_level if command & 1 else lampctrl.fixed_level(command)
+        else:
+            self._obey(message.nibble)
+
+    def shine(self, colour: bytearray, warning: bool, group_lost: bool) -> None:
+        """Put what the lamp should show in `colour`."""
+        register = self._register
+        dark = register.cover == lampctrl.TEMPORARY_OFF
+        if group_lost or register.cover == lampctrl.EMERGENCY or (warning and not dark):
+            _copy_colour(colour, self._emergency)
+        elif dark or register.white_mode:
+            level = 0 if dark else register.levels[WHITE]
+            colour[RED] = colour[GREEN] = colour[BLUE] = colour[WHITE] = level
+        else:
+            _copy_colour(colour, register.levels)
+
+    def _obey(self, command: int) -> None:
+        register = self._register
+        if command == lampctrl.ON or lampctrl.is_fixed_level(command):
+            register.levels[WHITE] = (
+                self._on_level if command & 1 else lampctrl.fixed_level(command)
+            )
             register.cover = lampctrl.BACK
             if command == lampctrl.OFF or self._levels_end_colour:
                 register.white_mode = True
@@ -68,24 +85,11 @@ class Light:
             if self._has_white:
                 # §7e.7: in white mode a step must not leave the lamp all but off.
                 lowest = lampctrl.MINIMUM_LEVEL if register.white_mode else 0
-                levels[WHITE] = lampctrl.step(levels[WHITE], command, lowest)
+                register.levels[WHITE] = lampctrl.step(register.levels[WHITE], command, lowest)
             if command & lampctrl.SLOWLY:
                 self.filter_code = _SLOW_FILTER
         elif command != lampctrl.TEMPORARY_OFF or self._obeys_all_off:
             register.cover = command
-
-    def shine(self, colour: bytearray, warning: bool, group_lost: bool) -> None:
-        """Put what the lamp should show in `colour`."""
-        register = self._register
-        dark = register.cover == lampctrl.TEMPORARY_OFF
-        emergency = group_lost or register.cover == lampctrl.EMERGENCY or (warning and not dark)
-        for channel in range(4):
-            if emergency:
-                colour[channel] = self._emergency[channel]
-            else:
-                colour[channel] = (
-                    0 if dark else register.levels[WHITE if register.white_mode else channel]
-                )
 
     def _take_colour(self, data: bytearray, level_only: bool, whole: bool) -> None:
         register = self._register
@@ -101,5 +105,13 @@ class Light:
             levels[RED] = levels[GREEN] = levels[BLUE] = data[0]
             levels[WHITE] = data[1]
         else:
-            for channel in range(4):
-                levels[channel] = data[channel]
+            _copy_colour(levels, data)
+
+
+@micropython.viper
+def _copy_colour(to: object, levels: object) -> object:
+    target = ptr8(to)
+    source = ptr8(levels)
+    for channel in range(4):
+        target[channel] = source[channel]
+    return None

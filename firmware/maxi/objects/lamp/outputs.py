@@ -56,10 +56,10 @@ class LampOutputs:
             )
 
         self._spi = None
-        self._was_lit = False
-        self._enable = controller.timer(lambda: write(_ENABLE, 0))
+        self._was_lit = controller.register("was lit", lambda: bytearray(1))
+        self._enable = controller.timer(lambda: write(_ENABLE, 0), "converter")
         if choice & NO_SPI:
-            write(_ENABLE, 0)
+            write(_ENABLE, self._was_lit[0] or self._enable.running)
         else:
             from maxi.objects.display_spi import DisplaySpi
 
@@ -72,14 +72,14 @@ class LampOutputs:
 
     def show(self, filter_code: int) -> None:
         lit = self.is_lit()
-        if lit != self._was_lit and not self._spi:
+        if lit != self._was_lit[0] and self._spi is None:
             # §7e.8: the converter runs from before the first pulse until well after the last.
             if lit:
                 self._enable.stop()
                 self._write(_ENABLE, 1)
             else:
                 self._enable.start_ms(_ENABLE_MS)
-        self._was_lit = lit
+        self._was_lit[0] = lit
         self._outputs.show(filter_code)
         for lights in self._lights:
             lights.show()

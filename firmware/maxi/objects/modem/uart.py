@@ -1,6 +1,7 @@
 """A modem's host on the UART of layer 7a: bytes between breaks, held back by CTS."""
 
 from maxi.attributes import errors
+from maxi.link.sender import ANSWER
 from maxi.native import const
 from maxi.objects.modem import MOST_QUEUED
 from maxi.wire.telegram import MAX_LENGTH
@@ -99,7 +100,8 @@ class UartHost:
         self._is_spoilt = False
         if not length:
             return
-        if self._modem.submit(self._telegram, length, 0, self._done):
+        # §1.7.2: a short circuit drops it, so that no stale command acts later.
+        if self._modem.submit(self._telegram, length, ANSWER, self._done):
             self._queued += 1
         else:
             self._counters.host_refused += 1
