@@ -1,15 +1,23 @@
 PYTHON ?= python3
 BOARD ?= pico
+SEED ?= $(shell date +%s)
 BIN := .venv/bin
 STUBS := .venv/stubs
 
-.PHONY: demo test lint bench flash
+.PHONY: demo web test soak lint bench flash
 
 demo: .venv/ready
 	$(BIN)/python examples/demo.py
 
+web: .venv/ready
+	$(BIN)/maxi web --demo --open
+
 test: .venv/ready
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+
+soak: .venv/ready
+	$(BIN)/pytest -n auto --dist worksteal host_tests/faults host_tests/maxi_tools/test_fuzz_*.py \
+		--soak --seed $(SEED) $(ARGS)
 
 # The firmware is checked against MicroPython's library, and the tools against CPython's.
 lint: .venv/ready $(STUBS)/ready
@@ -20,7 +28,7 @@ lint: .venv/ready $(STUBS)/ready
 		--follow-imports silent --cache-dir .mypy_cache/firmware firmware pio
 
 bench: .venv/ready
-	$(BIN)/python -m maxi_tools.emulator.bench
+	$(BIN)/python -m maxi_tools.bench $(ARGS)
 
 flash: .venv/ready
 	@test -n "$(DEVICE)" || { echo "Name a device file: make flash DEVICE=examples/wall-switch.toml"; exit 2; }

@@ -1,0 +1,1 @@
+"""`make bench`: each figure of docs/performance.md, beside its limit."""
