@@ -14,6 +14,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Figure]]] = {
     "commands": receiving.commands,
     "inputs": sending.inputs,
     "sending": sending.back_to_back,
+    "retries": sending.retries,
     "lamp": lamp.figures,
     "memory": memory.figures,
     "desktop": desktop.figures,

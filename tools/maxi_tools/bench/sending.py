@@ -8,11 +8,13 @@ from pathlib import Path
 from maxi.wire import timing
 from maxi_tools import waveform
 from maxi_tools.bench.figure import Figure
-from maxi_tools.bench.pico import BOARD, Pico, percentile_99
+from maxi_tools.bench.pico import BOARD, Pico, message, percentile_99
 
 _SAMPLES = 300
+_LONG_DIGITS = 801
+_FLOOD = 30
 
-# After a pause in which the benchmark starts, it publishes a little more than the line can carry.
+# While an input is high, it publishes 2,000 telegrams a second: all that the line can carry.
 _BABBLER = """
 def setup(node):
     def publish():
@@ -68,3 +70,25 @@ def back_to_back() -> Iterator[Figure]:
     yield Figure(
         "A script that sends flat out at 250k fills the line to", 100 * share, "%", 95, True
     )
+
+
+def retries() -> Iterator[Figure]:
+    """It loses at the end of its identifier, and other telegrams keep the line full (§4.1)."""
+    # The shorter pause at the first bit that differs is a 0, and wins.
+    winner, loser = sorted(
+        ("Q0700", "Q0701"), key=lambda name: [*waveform.edge_times_t([message(name, "TIME", 8)])]
+    )
+    for speed in ("250k", "500k", "1M", "4M"):
+        pico = Pico(object="boolean", id=loser, debounce="none", speed=speed)
+        bus = pico.bus
+        rival = bus.add(object="boolean", id=winner, debounce="none")
+        bus.publish("Q0001", "PATTERN", "0" * _LONG_DIGITS)  # both get ready during this
+        for _ in range(_FLOOD):
+            bus.publish("Q0001", "TIME", 0)
+        bus.run(0.0001)
+        rival.set_input(0, True)
+        pico.chip.set_input(BOARD.inputs[0], 1)
+        bus.run((4 * _LONG_DIGITS * 9 + _FLOOD * 300) * pico.t_ns / 1e9)
+        order = [each.id for each in bus.telegrams]
+        missed = order.index(loser) - order.index(winner) - 1
+        yield Figure(f"Start bits that a retry misses at {speed}", missed, "")
