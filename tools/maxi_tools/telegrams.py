@@ -43,6 +43,11 @@ class Telegram:
         place = f"{self.time:11.6f}  p{self.priority}"
         return f"{place}  {self.hex:<10}  {self.id or '?':<9} {self.meaning()}"
 
+    @property
+    def is_can(self) -> bool:
+        """Then it is nothing to a node, whatever its `id`."""
+        return self.type == canframes.TYPE_NAME
+
     def meaning(self) -> str:
         words = [self.kind if self.kind in ("read", "write") else None]
         if self.attribute is not None:
@@ -52,7 +57,7 @@ class Telegram:
 
     def _value_text(self) -> str | None:
         value = self.value
-        if isinstance(value, dict) and self.type == canframes.TYPE_NAME:
+        if isinstance(value, dict) and self.is_can:
             content = "remote" if value["remote"] else bytes.fromhex(value["data"]).hex(" ").upper()
             return f"{value['id']} [{value['dlc']}] {content}".rstrip()
         if isinstance(value, dict):

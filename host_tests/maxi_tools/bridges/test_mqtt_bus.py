@@ -328,6 +328,17 @@ def test_a_watchdog_that_resets_an_output_in_silence_is_followed(build):
     assert site.state("relay/output-0") == "OFF"
 
 
+def test_can_frames_under_a_nodes_identifier_cause_no_question_and_hide_no_timeout(build):
+    site = build(relay=RELAY | {"subscribe": "Q1409", "timeout": 2})
+    site.set("relay/output-0", "ON")
+    site.bus.telegrams.clear()
+    for _ in range(5):
+        site.bus.send("2C0F112233003CAFC3")
+        site.run()
+    assert site.state("relay/output-0") == "OFF"
+    assert sum(each.poll for each in site.bus.telegrams) == 1
+
+
 def test_switches_of_one_node_leave_each_other_alone_in_a_burst(build):
     site = build(relay=RELAY | {"entities": ["output-0", "output-1", "output-3"]})
     site.bus.publish("Q0200", "TIME", 0b0011)

@@ -10,6 +10,7 @@ import pytest
 from host_tests.reference import TIME, message, quick, speed_word, stamp, write, write_network
 
 ON, OFF = message(quick(1), "F"), message(quick(1), "0")
+CAN_181 = "2C0F112233003CAFC3"  # which is Q1409 on the bus
 NAMES = """format = 1
 speed = "250k"
 [nodes.hall]
@@ -73,6 +74,18 @@ def test_poll_gives_the_value_with_its_unit(bus, maxi):
     *_, value, unit = maxi("poll", "Hall", "--file", "names.toml").split()
     assert (float(value), unit) == (pytest.approx(21.5, abs=0.03), "°C")
     assert "does not answer" in maxi("poll", "Q0009", status=1)
+
+
+def test_a_can_frame_is_no_answer_to_a_poll(bus, maxi):
+    later(bus, *((n / 4, CAN_181) for n in range(8)))
+    assert "does not answer" in maxi("poll", "Q1409", status=1)
+
+
+def test_a_can_frame_has_no_nodes_name_and_is_no_change_of_its_value(bus, rows):
+    Path("names.toml").write_text('format = 1\n[nodes.hall]\nobject = "lamp"\nid = "Q1409"')
+    later(bus, *zip((0.1, 0.2, 0.3, 0.4), [message(quick(1409), "F"), CAN_181] * 2, strict=True))
+    shown = rows("monitor", "--seconds", 1, "--changes", "--file", "names.toml")
+    assert [(row["type"], row["name"]) for row in shown] == [("LAMPCTRL", "hall"), ("CAN", None)]
 
 
 def test_time(bus, maxi):

@@ -8,6 +8,7 @@ from maxi_tools import speeds, telegrams
 from maxi_tools.connections.connection import Connection
 from maxi_tools.installer.traffic import Names
 from maxi_tools.web import line, log, nodes
+from maxi_tools.web.installation import Installation
 from maxi_tools.web.trace import trace
 
 SPEED = speeds.parse("250k")
@@ -58,6 +59,19 @@ def test_routine_reads_push_nothing_else_out_of_the_log():
         kept.add(telegram, 0)
     rows = kept.since(log.Cursor())["rows"]
     assert [row["text"] for row in rows if not row["routine"]] == ["LAMPCTRL on"]
+
+
+def test_a_can_frame_is_nothing_to_the_nodes_with_its_identifier(described):
+    file = described('[nodes.relay]\nobject = "boolean"\nid = "Q1409"\nsubscribe = "Q1409"')
+    installation = Installation(file.entries)
+    installation.add_described({bytes.fromhex("03200CCB"): file.entries[0]})
+    kept = log.Log(Names(file), installation.nodes)
+    frame = telegrams.describe(0, 0, bytes.fromhex("2C0F112233003CAFC3"))
+    installation.hear(frame, 0)
+    kept.add(frame, 0)
+    [node], [row] = installation.nodes.values(), kept.since(log.Cursor())["rows"]
+    assert (node.inputs, installation.stale) == (None, {})
+    assert (row["name"], row["text"]) == (None, "CAN 181 [3] 11 22 33")
 
 
 def test_a_fast_sensors_readings_are_thinned_and_bounded():

@@ -36,7 +36,7 @@ class Master:
         for _ in range(_TRIES):
             connection.send(header)
             for heard in connection.listen(connection.patience_s(_EXCHANGE_BYTES)):
-                if heard.ok and not heard.poll and heard.hex.startswith(start):
+                if heard.ok and not (heard.poll or heard.is_can) and heard.hex.startswith(start):
                     return heard
         return None
 

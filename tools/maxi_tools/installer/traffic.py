@@ -50,7 +50,8 @@ class Names:
     def record(self, telegram: Telegram) -> dict[str, Any]:
         is_value = isinstance(telegram.value, float)
         unit = self._units.get(telegram.id or "") if is_value else None
-        return asdict(telegram) | {"name": self._names.get(telegram.id or ""), "unit": unit or None}
+        name = None if telegram.is_can else self._names.get(telegram.id or "")
+        return asdict(telegram) | {"name": name, "unit": unit or None}
 
     def line(self, telegram: Telegram) -> str:
         record = self.record(telegram)

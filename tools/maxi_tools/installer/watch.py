@@ -49,7 +49,7 @@ class Watch:
         # A Boolean value is the same whatever its timestamp.
         value = telegram.value
         value = value["state"] if isinstance(value, dict) and "day" in value else telegram.data
-        source = (telegram.id, telegram.kind, telegram.base, telegram.attribute)
+        source = (telegram.id, telegram.kind, telegram.base, telegram.attribute, telegram.is_can)
         is_new = self._last.get(source) != value
         self._last[source] = value
         return is_new

@@ -34,7 +34,7 @@ class Installation:
         self._index()
 
     def hear(self, telegram: Telegram, heard_at: float) -> None:
-        if not (telegram.ok and telegram.data):
+        if not (telegram.ok and telegram.data) or telegram.is_can:
             return
         if telegram.attribute is None:
             for node in self._publishers.get(telegram.id, ()):

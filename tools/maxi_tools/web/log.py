@@ -52,7 +52,7 @@ class Log:
     def _row(self, number: int, at: float, heard: Telegram, is_routine: bool) -> dict[str, Any]:
         telegram = without_password(heard)
         record = self._names.record(telegram)
-        if node := self._nodes.get(telegram.id or ""):
+        if not telegram.is_can and (node := self._nodes.get(telegram.id or "")):
             record["name"] = node.name
         words = [telegram.meaning()[:_LONGEST_TEXT], record["unit"]]
         is_error_word = telegram.kind == "read" and telegram.attribute == fields.ERROR_WORD

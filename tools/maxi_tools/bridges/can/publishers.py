@@ -7,7 +7,7 @@ value. If that wins the arbitration, it also wins every retry, and the two fill 
 from maxi.attributes import fields, words
 from maxi.wire.identifier import DEFAULT_BASE, explicit_header
 from maxi.wire.signature import LAMPCTRL, UNDEF, expand_type
-from maxi_tools import canframes, identifiers
+from maxi_tools import identifiers
 from maxi_tools.connections.connection import Connection
 from maxi_tools.telegrams import Telegram
 
@@ -42,7 +42,7 @@ class Publishers:
 
     def notice(self, heard: Telegram) -> None:
         """A late answer, or a new node's value, is a reason to ask again."""
-        is_value = heard.type not in (None, "LAMPCTRL", canframes.TYPE_NAME)
+        is_value = heard.type not in (None, "LAMPCTRL") and not heard.is_can
         if heard.id and ((heard.kind == "implicit" and is_value) or _specifies_publisher(heard)):
             self._free.discard(heard.id)
 

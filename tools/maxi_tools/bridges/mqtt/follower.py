@@ -66,7 +66,7 @@ class Follower:
             node.reset()
 
     def hear(self, telegram: Telegram) -> None:
-        if not telegram.ok or telegram.poll:
+        if not telegram.ok or telegram.poll or telegram.is_can:
             return
         if telegram.hex in self._echoes:
             self._echoes.remove(telegram.hex)
