@@ -81,5 +81,28 @@ class Master:
         self.connection.send(_signed(network(number), word, password))
 
 
+class Writer:
+    """For a program that keeps running. It tries a wrong password only once, since each further
+    try would lock the installer out."""
+
+    def __init__(self, password: Callable[[int], int]) -> None:
+        self._password = password
+        self._is_wrong = False
+
+    def write(self, connection: Connection, serial: bytes, attribute: int, word: int) -> None:
+        if self._is_wrong:
+            number = password_number(attribute)
+            raise PasswordError(
+                f"password {number} is wrong; start again with the right MAXI_PASSWORD_{number}"
+            )
+        master = Master(connection, self._password)
+        master.refuse_if_locked(serial)
+        try:
+            master.write(serial, attribute, word)
+        except PasswordError:
+            self._is_wrong = True
+            raise
+
+
 def _signed(header: bytes, word: int, password: int) -> bytes:
     return header + (word << 20 | ~password & 0xFFFFF).to_bytes(7)  # §2.8.2: it is inverted

@@ -5,9 +5,9 @@ from typing import Any
 from maxi.attributes import fields
 from maxi.wire.identifier import DEFAULT_BASE
 from maxi_tools.devices.analog import TEMPERATURE_CHANNEL
+from maxi_tools.installer.profile import SECOND_BUTTON, Profile
 from maxi_tools.web.installation import Installation
 from maxi_tools.web.nodes import KnownNode
-from maxi_tools.web.profile import SECOND_BUTTON, Profile
 
 Card = dict[str, Any]
 Parts = dict[str, Any]  # by the names of the modules in static/parts

@@ -5,9 +5,9 @@ from collections import defaultdict
 from maxi.attributes import fields, serial, words
 from maxi_tools import busfiles, identifiers
 from maxi_tools.busfiles import Entry
+from maxi_tools.installer.profile import WORDS, Profile
 from maxi_tools.telegrams import Telegram
 from maxi_tools.web.nodes import KnownNode
-from maxi_tools.web.profile import WORDS, Profile
 
 
 class Installation:

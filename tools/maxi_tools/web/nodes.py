@@ -8,9 +8,9 @@ from maxi.attributes import errors, fields
 from maxi.attributes.words import put
 from maxi_tools import identifiers
 from maxi_tools.busfiles import Entry
+from maxi_tools.installer.profile import Profile
 from maxi_tools.installer.survey import error_names
 from maxi_tools.telegrams import Telegram
-from maxi_tools.web.profile import Profile
 
 MOST_READINGS = 600
 

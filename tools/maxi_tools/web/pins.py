@@ -11,10 +11,10 @@ from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.connection import Connection
 from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.devices.analog import TEMPERATURE_CHANNEL
+from maxi_tools.installer.profile import Profile
 from maxi_tools.sim import Node, server
 from maxi_tools.web.line import Line
 from maxi_tools.web.nodes import KnownNode
-from maxi_tools.web.profile import Profile
 
 _DEBOUNCE_S = 0.04
 _QUADRATURE_S = 0.005

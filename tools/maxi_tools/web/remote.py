@@ -13,9 +13,8 @@ from maxi.attributes import fields
 from maxi.objects import lampctrl
 from maxi.wire.identifier import LOCAL_BIT
 from maxi_tools import datatypes, identifiers
-from maxi_tools.connections.connection import Connection
-from maxi_tools.errors import MaxiError, PasswordError
-from maxi_tools.installer.master import Master
+from maxi_tools.errors import MaxiError
+from maxi_tools.installer.master import Master, Writer
 from maxi_tools.telegrams import Telegram
 from maxi_tools.web.line import Line
 from maxi_tools.web.nodes import KnownNode
@@ -53,7 +52,8 @@ class _Status:
 class Remote:
     def __init__(self, line: Line, password: int) -> None:
         self._line = line
-        self._password: int | None = password
+        self._password = lambda _: password
+        self._writer = Writer(self._password)
         self._statuses: dict[str | None, _Status] = {}
         self._forced_until: dict[KnownNode, float] = {}
 
@@ -131,7 +131,7 @@ class Remote:
         """Whether the control takes its lamps to be on, and the node's white."""
         colour = await self._read(node, fields.CONSUMED_VALUE) >> 4
         is_on = status.on and status.cover != lampctrl.TEMPORARY_OFF
-        if status.on is None or (node.known.has_watchdog and not colour):
+        if status.on is None or (node.known.lapses_s and not colour):
             is_on = bool(colour)
         return bool(is_on), colour & 0xFF
 
@@ -153,29 +153,15 @@ class Remote:
         self._status(name).follow(command)  # it may be heard only after the next command is due
 
     async def _read(self, node: KnownNode, attribute: int) -> int:
-        return await self._line.do(lambda bus: self._master(bus).read(node.serial, attribute))
+        return await self._line.do(
+            lambda bus: Master(bus, self._password).read(node.serial, attribute)
+        )
 
     async def _force(self, node: KnownNode, value: int, seconds: float) -> None:
-        def write(connection: Connection) -> None:
-            master = self._master(connection)
-            master.refuse_if_locked(node.serial)
-            try:
-                master.write(node.serial, fields.PUBLISHED_VALUE, value)
-            except PasswordError:
-                self._password = None  # each further try would lock one more node
-                raise
-
-        await self._line.do(write)
+        attribute = fields.PUBLISHED_VALUE
+        await self._line.do(lambda bus: self._writer.write(bus, node.serial, attribute, value))
         node.is_forced = True
         self._forced_until[node] = asyncio.get_running_loop().time() + seconds
-
-    def _master(self, connection: Connection) -> Master:
-        return Master(connection, self._give_password)
-
-    def _give_password(self, _: int) -> int:
-        if self._password is None:
-            raise PasswordError("password 1 is wrong; start maxi web again with MAXI_PASSWORD_1")
-        return self._password
 
 
 async def _happens_within(event: asyncio.Event, seconds: float) -> bool:

@@ -13,11 +13,11 @@ from maxi.attributes import fields
 from maxi.wire import timing
 from maxi.wire.identifier import DEFAULT_BASE, EVERY_GROUP, explicit_header, group
 from maxi_tools.errors import BusError
+from maxi_tools.installer.profile import WORDS
 from maxi_tools.telegrams import Telegram
 from maxi_tools.web.installation import Installation
 from maxi_tools.web.line import Line
 from maxi_tools.web.nodes import KnownNode
-from maxi_tools.web.profile import WORDS
 
 _TRIES = 3
 _EXCHANGE_T = 1000  # a read and its answer, about
@@ -90,7 +90,7 @@ class Surveyor:
         while True:
             await asyncio.sleep(_WATCHDOG_S)
             for node in self._installation.nodes.values():
-                if node.profile and node.profile.has_watchdog and any(node.outputs or ()):
+                if node.profile and node.profile.lapses_s and any(node.outputs or ()):
                     self._installation.mark_stale(node)
 
     async def _go_round(self) -> None:

@@ -7,10 +7,9 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from maxi import objects
 from maxi.attributes import fields
 from maxi.wire import signature
-from maxi.wire.identifier import DEFAULT_BASE, EVERY_GROUP, group, is_process_value
+from maxi.wire.identifier import DEFAULT_BASE, is_process_value
 from maxi_tools import busfiles, datatypes, identifiers
 from maxi_tools.bridges.mqtt.entities import (
     BinarySensor,
@@ -26,8 +25,7 @@ from maxi_tools.bridges.mqtt.light import Light
 from maxi_tools.busfiles import Entry
 from maxi_tools.devices.values import either
 from maxi_tools.errors import MaxiError
-
-_STAIRCASE_WARNING_S = 31
+from maxi_tools.installer.profile import Profile
 
 
 @dataclass(frozen=True)
@@ -35,13 +33,10 @@ class Listing:
     """A node that is shown. Identifiers are spelled as a telegram's are."""
 
     entry: Entry
+    profile: Profile
     entities: list[Entity]
     address: tuple[bytes, int]  # for explicit messages
-    own: str | None
-    shares_own: bool  # so a message with it may be another node's
-    subscriptions: set[str]
-    groups: set[str]
-    lapses_s: list[float]  # its outputs may change by themselves this long after a message
+    shares_own: bool  # so a message with its `id` may be another node's
     data_type: str
     route: str | None  # the identifier for commands, or None to write them to attribute 2
 
@@ -50,37 +45,26 @@ class Listing:
         return not self.route and any(isinstance(each, Output) for each in self.entities)
 
 
-class _Facts:
+class _Facts(Profile):
     def __init__(self, entry: Entry) -> None:
+        super().__init__(entry.device.words)
         self.entry = entry
-        self.attributes = attributes = entry.attributes
-        self.object = attributes[fields.OBJECT]
-        self.own = attributes.identifier(fields.PUBLISHER_ID)
-        self.followed = attributes.identifier(fields.SUBSCRIBER_ID)
-        self.publishes = signature.expand_type(attributes[fields.PUBLISHER_TYPE])
-        self.takes = signature.expand_type(attributes[fields.SUBSCRIBER_TYPE])
-        self.is_lamp = self.object == objects.LAMP
-        self.has_buttons = self.is_lamp and self.publishes == signature.LAMPCTRL
-        self.has_encoder = self.has_buttons and not attributes[fields.LAMP_NO_ENCODER]
         self.value_type = datatypes.stored_name(
-            attributes[fields.PUBLISHER_TYPE], attributes[fields.PUBLISHER_UNSIGNED]
+            self.attributes[fields.PUBLISHER_TYPE], self.attributes[fields.PUBLISHER_UNSIGNED]
         )
-        # §7e.3.2: a lamp with buttons obeys both of its identifiers.
-        heard = (self.followed, self.own if self.has_buttons else None)
-        self.subscriptions = {each for each in heard if each}
 
     def possible(self) -> list[str]:
         names = ["light"] if self.is_lamp else []
         if self.has_buttons and self.own:
             names.append("button")
-        if self.takes == signature.TIME and self.object == objects.KEYPAD:
+        if self.subscribed == signature.TIME and self.kind == "keypad":
             names.append("lock")
-        if self.takes == signature.TIME and self.object in (objects.BOOLEAN, objects.ADDA):
+        if self.subscribed == signature.TIME and self.kind in ("boolean", "adda"):
             names += [f"output-{pin}" for pin in range(4)]
-        if self.own and self.object == objects.KEYPAD:
+        if self.own and self.kind == "keypad":
             names.append("keys")
-        elif self.own and is_process_value(self.own) and self.object != objects.MODEM:
-            if self.publishes == signature.TIME:
+        elif self.own and is_process_value(self.own) and self.kind != "modem":
+            if self.published == signature.TIME:
                 names += [f"input-{pin}" for pin in range(4)]
             elif re.search("FIX|RAW|BCD|FLOAT", self.value_type or ""):
                 names.append("sensor")
@@ -92,7 +76,7 @@ class _Installation:
         self.nodes = [_Facts(each) for each in entries]
         self._addresses = Counter(busfiles.address(node.attributes) for node in self.nodes)
         self._publishers: dict[bytes | None, list[_Facts]] = defaultdict(list)
-        self._listeners: dict[bytes, list[_Facts]] = defaultdict(list)
+        self._listeners: dict[str | None, list[_Facts]] = defaultdict(list)
         for node in self.nodes:
             self._publishers[node.own].append(node)
             for identifier in node.subscriptions:
@@ -120,7 +104,9 @@ class _Installation:
         if is_numbered or attributes.delay(fields.SUBSCRIBER_DELAY):
             return None
         others = (
-            {*self._listeners[followed], *self._publishers[followed]} - {node} if followed else ()
+            {*self._listeners[node.subscribe], *self._publishers[followed]} - {node}
+            if followed
+            else ()
         )
         is_free = (
             followed
@@ -143,17 +129,17 @@ class _Installation:
         names, attributes = set(), node.attributes
         if node.is_lamp:
             is_control = node.own and (
-                node.has_encoder
+                node.has_knob
                 or not is_process_value(node.own)
-                or any(each.own != node.own for each in self._listeners[node.own])
+                or any(each.own != node.own for each in self._listeners[node.id])
             )
-            obeys = node.followed not in (None, node.own) or attributes[fields.GROUP] != EVERY_GROUP
+            obeys = node.followed not in (None, node.own) or node.has_group
             names |= {"button"} if is_control else set()
             names |= {"light"} if obeys or not (is_control and node.has_buttons) else set()
         # An output with safety serial numbers is nothing to switch by a slip of the finger.
         if node.followed and attributes[fields.SUBSCRIBER_NO_COUNT]:
             names |= {"output-0", "lock"}
-        if node.is_lamp or not node.followed or (node.own and self._listeners[node.own]):
+        if node.is_lamp or not node.followed or self._listeners[node.id]:
             names.add("input-0")
         return [name for name in node.possible() if name in names | {"keys", "sensor"}]
 
@@ -181,36 +167,28 @@ def listings(entries: list[Entry], where: str) -> tuple[list[Listing], list[str]
 def _listing(
     node: _Facts, names: list[str], address: tuple[bytes, int], installation: _Installation
 ) -> Listing:
-    attributes, route = node.attributes, installation.route(node)
-    groups = {attributes[fields.GROUP]} - {EVERY_GROUP}
-    groups |= {EVERY_GROUP} if attributes[fields.EVERY_GROUP_ON] else set()
-    timeout_s = (attributes.duration(fields.TIMEOUT) or 0) / 1000
-    lapses_s = [timeout_s, (attributes.duration(fields.GROUP_TIMEOUT) or 0) / 10]
-    lapses_s += [timeout_s - _STAIRCASE_WARNING_S] if node.is_lamp else []
+    route = installation.route(node)
     return Listing(
         entry=node.entry,
+        profile=node,
         entities=[each for name in names for each in _entities(node, name, names, not route)],
         address=address,
-        own=identifiers.spell(node.own) if node.own else None,
         shares_own=installation.shares_own(node),
-        subscriptions={identifiers.spell(each) for each in node.subscriptions},
-        groups={identifiers.spell(group(number)) for number in groups},
-        lapses_s=[each for each in lapses_s if each > 0],
         data_type="LAMPCTRL" if node.is_lamp else "TIME",
         route=identifiers.spell(route) if route else None,
     )
 
 
 def _entities(node: _Facts, name: str, names: list[str], is_written: bool) -> list[Entity]:
-    entry, own = node.entry, identifiers.spell(node.own) if node.own else ""
+    entry, own = node.entry, node.id or ""
     match name.split("-"):
         case ["light"]:
             return [Light(node.attributes, is_written)]
         case ["button"]:
-            buttons: list[Entity] = [Button(name, own, node.has_encoder)]
+            buttons: list[Entity] = [Button(name, own, node.has_knob)]
             # Inputs 4-7 of a wall switch are a second control. A lamp's are seldom wired.
-            if node.followed and node.followed != node.own and "light" not in names:
-                buttons.append(Button("button-2", identifiers.spell(node.followed), False))
+            if node.subscribe and node.subscribe != node.id and "light" not in names:
+                buttons.append(Button("button-2", node.subscribe, False))
             return buttons
         case ["lock"]:
             return [Lock(entry.sharing.allow_unlock)]

@@ -12,7 +12,7 @@ from maxi_tools.bridges.mqtt.entities import Event, Output
 from maxi_tools.bridges.mqtt.nodes import Node, Sink
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import BusError, MaxiError
-from maxi_tools.installer.master import Master
+from maxi_tools.installer.master import Writer
 from maxi_tools.telegrams import Telegram
 
 IDLE_S = 0.05
@@ -34,9 +34,9 @@ class Follower:
         password: Callable[[int], int],
     ) -> None:
         self._sink = sink
-        self._password = password
         self._nodes = [
-            Node(name, listing, topics, sink, interval_s) for name, listing in listings.items()
+            Node(name, listing, topics, sink, interval_s, Writer(password))
+            for name, listing in listings.items()
         ]
         self._concerned: dict[str | None, list[Node]] = defaultdict(list)
         self._events: dict[str | None, list[tuple[str, Event]]] = defaultdict(list)
@@ -44,8 +44,8 @@ class Follower:
         self._by_serial: dict[str | None, Node] = {}
         for node in self._nodes:
             listing = node.listing
-            names = {listing.own, identifiers.spell(listing.address[0])}
-            for name in names | listing.subscriptions | listing.groups:
+            names = {listing.profile.id, identifiers.spell(listing.address[0])}
+            for name in names | listing.profile.obeys:
                 self._concerned[name].append(node)
             for each in listing.entities:
                 if isinstance(each, Event):
@@ -113,7 +113,7 @@ class Follower:
         if topic not in self._outputs:
             raise MaxiError("no entity takes commands there")
         node, output = self._outputs[topic]
-        for plain in node.command(output, payload.strip(), Master(connection, self._password)):
+        for plain in node.command(output, payload.strip(), connection):
             self._echoes.append(plain.hex().upper())
             try:
                 connection.send(plain)

@@ -17,8 +17,9 @@ from maxi_tools import datatypes, telegrams
 from maxi_tools.bridges.mqtt.catalogue import Listing
 from maxi_tools.bridges.mqtt.discovery import OFFLINE, ONLINE, Topics
 from maxi_tools.bridges.mqtt.entities import UNKNOWN, Input, Output
-from maxi_tools.errors import NodeError, PasswordError
-from maxi_tools.installer.master import Master
+from maxi_tools.connections.connection import Connection
+from maxi_tools.errors import NodeError
+from maxi_tools.installer.master import Writer
 from maxi_tools.telegrams import Telegram
 
 _TRIES = 2
@@ -45,7 +46,13 @@ class Node:
     _word: int  # attribute 2, as read or as last commanded
 
     def __init__(
-        self, name: str, listing: Listing, topics: Topics, sink: Sink, interval_s: float
+        self,
+        name: str,
+        listing: Listing,
+        topics: Topics,
+        sink: Sink,
+        interval_s: float,
+        writer: Writer,
     ) -> None:
         self.name = name
         self.listing = listing
@@ -54,7 +61,7 @@ class Node:
         self._topics = topics
         self._sink = sink
         self._interval_s = interval_s
-        self._has_wrong_password = False
+        self._writer = writer
         self.reset()
 
     def reset(self) -> None:
@@ -106,7 +113,7 @@ class Node:
 
     def hear(self, telegram: Telegram, now_s: float) -> None:
         """A sound message that has one of its identifiers or groups."""
-        listing = self.listing
+        profile = self.listing.profile
         if self._awaited and telegram.hex.startswith(self._awaited):
             self._take_answer(telegram, now_s)
         elif telegram.kind == "write" and telegram.attribute == fields.CONSUMED_VALUE:
@@ -116,16 +123,16 @@ class Node:
             if telegram.attribute == fields.ERROR_WORD and self._inputs:
                 self.check_soon(now_s)
         else:
-            if telegram.id in listing.subscriptions:
+            if telegram.id in profile.subscriptions:
                 for output in self.outputs:
                     output.overhear(telegram)
-            if self.outputs and telegram.id in listing.subscriptions | listing.groups:
-                self._expect_change(now_s, restarts=telegram.id in listing.subscriptions)
-            if telegram.id == listing.own:
+            if self.outputs and telegram.id in profile.obeys:
+                self._expect_change(now_s, restarts=telegram.id in profile.subscriptions)
+            if telegram.id == profile.id:
                 self._take_published(telegram, now_s)
             self._show()
 
-    def command(self, output: Output, payload: str, master: Master) -> list[bytes]:
+    def command(self, output: Output, payload: str, connection: Connection) -> list[bytes]:
         """The implicit messages that carry it out. A node that has no route is written here."""
         listing = self.listing
         if not self.is_online:
@@ -134,31 +141,20 @@ class Node:
         _, data = datatypes.encode(listing.data_type, values[-1])
         self._word = int(data, 16) if len(data) > 1 else self._word & ~0xF | int(data, 16)
         self._is_overtaken = True
-        self._expect_change(master.connection.now(), restarts=True)
+        self._expect_change(connection.now(), restarts=True)
         if not listing.route:
-            self._write(master)
+            if not self.serial:
+                raise NodeError("its serial number is not known")
+            self._writer.write(connection, self.serial, fields.CONSUMED_VALUE, self._word)
             output.show(self._word)
             return []
         composed = (telegrams.compose(listing.route, listing.data_type, each) for each in values)
         return [bytes.fromhex(each) for each in composed]
 
-    def _write(self, master: Master) -> None:
-        if self._has_wrong_password:
-            raise PasswordError("its password 1 was wrong; start again with MAXI_PASSWORD_1")
-        if not self.serial:
-            raise NodeError("its serial number is not known")
-        word = self._word
-        master.refuse_if_locked(self.serial)
-        try:
-            master.write(self.serial, fields.CONSUMED_VALUE, word)
-        except PasswordError:
-            self._has_wrong_password = True  # each further try would lock the installer out
-            raise
-
     def _expect_change(self, now_s: float, restarts: bool) -> None:
         """A group message `restarts` only one of the watchdogs, so the earlier times stand."""
         self.check_soon(now_s)
-        lapses_s = [now_s + each + _LAPSE_MARGIN_S for each in self.listing.lapses_s]
+        lapses_s = [now_s + each + _LAPSE_MARGIN_S for each in self.listing.profile.lapses_s]
         self._lapses_s = lapses_s if restarts else self._lapses_s[: len(lapses_s)] + lapses_s
 
     def _take_published(self, telegram: Telegram, now_s: float) -> None:

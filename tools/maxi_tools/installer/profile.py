@@ -1,7 +1,6 @@
-"""What a node's attribute words say about the things that a person can see and touch on it."""
+"""What a node's attribute words say about what is on it, and what moves its outputs."""
 
 from collections.abc import Mapping
-from functools import cached_property
 
 from maxi.attributes import fields
 from maxi.wire import signature
@@ -13,24 +12,25 @@ WORDS = range(fields.PUBLISHER_ID, fields.OBJECT_SPECIFICATION + 1)  # all that 
 
 SECOND_BUTTON = 4  # the input for the lamps of `subscribe` (§7e.3.2)
 
+_STAIRCASE_WARNING_S = 31
+
 
 class Profile:
     def __init__(self, words: Mapping[int, int]) -> None:
         self.words = dict(words)
         self.attributes = given = devices.to_attributes(words)
         self.kind = kind = readback.object_name(words) or "unknown"
+        self.own = own = given.identifier(fields.PUBLISHER_ID)
+        self.followed = given.identifier(fields.SUBSCRIBER_ID)
         self.id, self.subscribe = (
-            identifiers.spell(found) if (found := given.identifier(number)) else None
-            for number in (fields.PUBLISHER_ID, fields.SUBSCRIBER_ID)
+            identifiers.spell(each) if each else None for each in (own, self.followed)
         )
         self.base = given[fields.OBJECT_BASE]
         self.has_group = given[fields.GROUP] != EVERY_GROUP
-        self.has_watchdog = any(map(given.duration, (fields.TIMEOUT, fields.GROUP_TIMEOUT)))
 
-        published = signature.expand_type(given[fields.PUBLISHER_TYPE])
-        subscribed = signature.expand_type(given[fields.SUBSCRIBER_TYPE])
-        own = given.identifier(fields.PUBLISHER_ID)
-        is_lamp = kind == "lamp"
+        self.published = published = signature.expand_type(given[fields.PUBLISHER_TYPE])
+        self.subscribed = subscribed = signature.expand_type(given[fields.SUBSCRIBER_TYPE])
+        self.is_lamp = is_lamp = kind == "lamp"
         self.has_buttons = is_lamp and published == signature.LAMPCTRL
         self.has_knob = self.has_buttons and bool(own) and not given[fields.LAMP_NO_ENCODER]
         self.has_contacts = kind in ("boolean", "lamp") and bool(own) and not self.has_buttons
@@ -42,13 +42,18 @@ class Profile:
         self.has_outputs = kind in ("lamp", "boolean", "keypad", "adda")
         self.matrix = (4, 4) if given[fields.KEYPAD_4_BY_4] else (6, 2)  # rows and columns
 
-    @cached_property
-    def obeys(self) -> set[str]:
-        """The identifiers whose telegrams may move its outputs."""
-        groups = {self.attributes[fields.GROUP], EVERY_GROUP}
-        own = self.id if self.has_buttons else None
-        named = {own, self.subscribe, *(identifiers.spell(group(each)) for each in groups)}
-        return {each for each in named if each and self.has_outputs}
+        # §7e.3.2: a lamp with buttons obeys both of its identifiers.
+        heard = (self.subscribe, self.id if self.has_buttons else None)
+        self.subscriptions = {each for each in heard if each}
+        groups = [given[fields.GROUP]] * self.has_group
+        groups += [EVERY_GROUP] * given[fields.EVERY_GROUP_ON]
+        self.obeys = self.subscriptions | {identifiers.spell(group(each)) for each in groups}
+
+        # Its outputs may change by themselves this long after a message.
+        timeout_s = (given.duration(fields.TIMEOUT) or 0) / 1000
+        lapses_s = [timeout_s, (given.duration(fields.GROUP_TIMEOUT) or 0) / 10]
+        lapses_s += [timeout_s - _STAIRCASE_WARNING_S] * is_lamp
+        self.lapses_s = [each for each in lapses_s if each > 0]
 
     @property
     def has_one_button(self) -> bool:
