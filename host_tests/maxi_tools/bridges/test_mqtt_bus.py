@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import pairwise
 
 import pytest
 
@@ -49,6 +50,18 @@ class Site:
         end = self.bus.time + seconds
         while self.bus.time < end:
             self.connection.pause(self.follower.ask(self.connection))
+
+    def skip(self, seconds):
+        """Quicker than `run`: time passes with nobody looking at the adapter."""
+        for _ in range(seconds * 2):
+            self.bus.run(0.48)
+            self.connection.pause(0.01)
+            self.follower.ask(self.connection)
+            self.connection.pause(0.01)
+
+    def pauses_between_polls(self, wanted):
+        times = [each.time for each in self.bus.telegrams if each.poll and wanted(each)]
+        return [later - earlier for earlier, later in pairwise(times)]
 
     def send(self, entity, payload):
         text = payload if isinstance(payload, str) else json.dumps(payload)
@@ -404,7 +417,7 @@ def test_a_sensor_is_polled_and_is_unknown_while_out_of_range(build):
     site.run(3)
     assert (site.state("room/sensor"), site.availability("room")) == ("None", "online")
     site.nodes["room"].set_analog(20)
-    site.run(4)
+    site.skip(12)
     assert float(site.state("room/sensor")) == pytest.approx(20, abs=0.03)
 
 
@@ -461,9 +474,52 @@ def test_a_dead_node_goes_offline_alone_and_its_replacement_is_found(build):
     site.run(2)
     assert (site.availability("door"), site.availability("lamp")) == ("offline", "online")
     site.bus.add(**CONTACT).set_input(0, True)
-    site.run(1.5)
+    site.run()  # it has been heard, so there is no need to wait
     assert (site.availability("door"), site.state("door/input-0")) == ("online", "ON")
     assert site.remarks == ["door does not answer.", "door answers again."]
+
+
+def test_polls_of_a_silent_node_slow_down_tenfold_and_then_a_hundredfold(build):
+    site = build(interval_s=1, lamp=LAMP)
+    site.nodes["lamp"].unplug()
+    site.bus.telegrams.clear()
+    for second in range(120):
+        site.bus.publish(("Q0001", "Q0101")[second % 2], "LAMPCTRL", "on")
+        site.skip(1)
+        if second == 60:
+            site.bus.add(**LAMP)
+    retry, first, second, *answered = site.pauses_between_polls(lambda each: each.id == "Q0101")
+    assert (retry < 2, 10 < first < 13, 100 < second < 104) == (True, True, True)  # §4.2
+    assert (max(answered) < 2, site.availability("lamp")) == (True, "online")
+
+
+def test_polls_of_a_value_that_is_not_valid_slow_down_too_until_it_is_heard(build):
+    site = build(interval_s=5, room=SENSOR | {"maximum": 60, "heartbeat": 1})
+    site.nodes["room"].set_analog(80)
+    site.bus.telegrams.clear()
+    site.skip(60)
+    retry, first = site.pauses_between_polls(lambda each: each.kind == "implicit")
+    assert (retry < 2, first > 10, site.availability("room")) == (True, True, "online")
+    site.nodes["room"].set_analog(20)
+    site.skip(9)
+    assert len(site.pauses_between_polls(lambda each: each.kind == "implicit")) > 2
+
+
+def test_another_programs_reads_cause_no_question_but_show_that_a_node_is_back(build):
+    site = build(door=CONTACT | {"serial": "00080001"})
+    other, serial = Master(site.connection, lambda _: 0), bytes.fromhex("00080001")
+    site.bus.telegrams.clear()
+    other.read(serial, 3)
+    site.run()
+    assert len(site.bus.telegrams) == 2
+    site.nodes["door"].unplug()
+    site.skip(35)
+    assert site.availability("door") == "offline"
+    site.bus.add(**CONTACT, serial="00080001")
+    site.run()
+    other.read(serial, 3)
+    site.run()
+    assert site.availability("door") == "online"
 
 
 def test_a_shorted_line_takes_the_nodes_offline_and_no_command_waits_for_them(build):

@@ -2,18 +2,22 @@
 
 import asyncio
 import json
+import time
 from contextlib import asynccontextmanager, closing
-from itertools import groupby
+from itertools import groupby, pairwise
+from types import SimpleNamespace
 
 import pytest
 
-from maxi_tools import busfiles
+from maxi_tools import busfiles, speeds
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.errors import PasswordError
 from maxi_tools.installer.master import Master
 from maxi_tools.sim import server
 from maxi_tools.web import remote, surveyor
+from maxi_tools.web.installation import Installation
+from maxi_tools.web.nodes import KnownNode
 from maxi_tools.web.requests import Requests
 from maxi_tools.web.station import RealStation
 
@@ -210,6 +214,28 @@ def test_a_wrong_password_is_tried_only_once(rig):
             return [each for each in real.bus.telegrams if each.kind == "write"]
 
     assert len(asyncio.run(scenario())) == 1
+
+
+def test_reads_of_a_silent_node_slow_down_tenfold_and_then_a_hundredfold(until, monkeypatch):
+    wait_s, asked = 0.004, []
+    monkeypatch.setattr(surveyor, "_ALLOWANCE_S", wait_s)
+    monkeypatch.setattr(surveyor, "_VISIT_S", 0)
+
+    async def send(_):
+        asked.append(time.monotonic())
+
+    async def scenario():
+        installation, node = Installation([]), KnownNode(bytes.fromhex("03200CCB"))
+        installation.nodes[node.key] = node
+        line = SimpleNamespace(send=send, speed=speeds.parse("4M"))
+        watching = asyncio.create_task(surveyor.Surveyor(line, installation).watch_all())
+        await until(lambda: len(asked) >= 4)
+        watching.cancel()
+        return node.state()["errors"]
+
+    assert asyncio.run(scenario()) == ["no answer"]
+    _, first, second = (later - earlier for earlier, later in pairwise(asked[:4]))
+    assert (first > 10 * wait_s, second > 100 * wait_s) == (True, True)  # §4.2
 
 
 def test_nodes_that_are_missing_changed_doubled_or_unplugged_show(

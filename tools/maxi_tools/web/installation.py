@@ -87,6 +87,7 @@ class Installation:
         return found if len(found) == 1 or telegram.kind == "write" else []
 
     def _take(self, node: KnownNode, attribute: int, word: int) -> None:
+        node.backoff.reset()
         if not node.answers:
             node.answers = True
             self.unread[node] = None

@@ -8,6 +8,7 @@ from maxi.attributes import errors, fields
 from maxi.attributes.words import put
 from maxi_tools import identifiers
 from maxi_tools.busfiles import Entry
+from maxi_tools.installer.backoff import Backoff
 from maxi_tools.installer.profile import Profile
 from maxi_tools.installer.survey import error_names
 from maxi_tools.telegrams import Telegram
@@ -25,6 +26,7 @@ class KnownNode:
     words: dict[int, int] = field(default_factory=dict)
     profile: Profile | None = None  # once its settings are known
     answers: bool = True
+    backoff: Backoff = field(default_factory=Backoff)
     is_twin: bool = False  # another node has its id and base
     errors: list[str] = field(default_factory=list)
     # A read clears an error that has passed (§6a.3.4), so this is the only trace of it.

@@ -19,7 +19,6 @@ from maxi_tools.web.installation import Installation
 from maxi_tools.web.line import Line
 from maxi_tools.web.nodes import KnownNode
 
-_TRIES = 3
 _EXCHANGE_T = 1000  # a read and its answer, about
 _REST_T = 3 * _EXCHANGE_T  # which leaves at least two thirds of the line to others
 _ALLOWANCE_S = 1.0
@@ -116,11 +115,13 @@ class Surveyor:
 
     async def _is_answered(self, node: KnownNode, attribute: int) -> bool:
         answered = self._awaited.setdefault((node.key, attribute), asyncio.Event())
-        for _ in range(_TRIES if node.answers else 1):
+        clock, patience_s = asyncio.get_running_loop().time, _ALLOWANCE_S + self._seconds(_REST_T)
+        while node.backoff.allows(clock()):
             await self._ask(node, attribute)
             with suppress(TimeoutError):
-                async with asyncio.timeout(_ALLOWANCE_S + self._seconds(_REST_T)):
+                async with asyncio.timeout(patience_s):
                     return await answered.wait()
+            node.backoff.miss(clock(), patience_s)
         return False
 
     async def _ask(self, node: KnownNode, attribute: int) -> None:

@@ -19,10 +19,10 @@ from maxi_tools.bridges.mqtt.discovery import OFFLINE, ONLINE, Topics
 from maxi_tools.bridges.mqtt.entities import UNKNOWN, Input, Output
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import NodeError
+from maxi_tools.installer.backoff import Backoff
 from maxi_tools.installer.master import Writer
 from maxi_tools.telegrams import Telegram
 
-_TRIES = 2
 _REST_S = 0.25  # between the checks that a stream of messages causes
 _LAPSE_MARGIN_S = 0.1
 
@@ -68,9 +68,10 @@ class Node:
         """For a new connection, or none."""
         self.is_online: bool | None = None
         self._questions: deque[_Question] = deque()
-        self._tries = 0
+        self._backoff = Backoff()
+        self._polled: bytes | None = None  # the serial number under which its value was last asked
         self._awaited = ""  # how the answer begins
-        self._deadline_s = math.inf
+        self._patience_s = self._deadline_s = math.inf
         self._checked_s = -math.inf
         self._routine_s = 0.0
         self._urgent_s = math.inf
@@ -82,7 +83,7 @@ class Node:
         """None if there is nothing to ask it now. The lowest goes first."""
         if now_s >= self._deadline_s:
             self._time_out(now_s)
-        if self._awaited:
+        if self._awaited or not self._backoff.allows(now_s):
             return None
         if self._questions:
             return self._checked_s
@@ -98,14 +99,13 @@ class Node:
             self._checked_s, self._urgent_s = now_s, math.inf
             self._lapses_s = [each for each in self._lapses_s if each > now_s]
         if self._questions[0] is _Question.VALUE and self.serial:
-            header = self.serial
+            header = self._polled = self.serial
         else:
             is_outputs = self._questions[0] is _Question.OUTPUTS
             attribute = fields.CONSUMED_VALUE if is_outputs else fields.SERIAL_NUMBER
             header = explicit_header(*self.listing.address, attribute, True)
         self._awaited, self._deadline_s = header.hex().upper(), now_s + patience_s
-        self._is_overtaken = False
-        self._tries += 1
+        self._patience_s, self._is_overtaken = patience_s, False
         return header
 
     def check_soon(self, now_s: float) -> None:
@@ -114,13 +114,17 @@ class Node:
     def hear(self, telegram: Telegram, now_s: float) -> None:
         """A sound message that has one of its identifiers or groups."""
         profile = self.listing.profile
+        if self.is_online is False and not self._awaited and self._has_sent(telegram):
+            self._backoff.reset()
+            self.check_soon(now_s)
         if self._awaited and telegram.hex.startswith(self._awaited):
             self._take_answer(telegram, now_s)
         elif telegram.kind == "write" and telegram.attribute == fields.CONSUMED_VALUE:
             self._expect_change(now_s, restarts=True)
         elif telegram.kind in ("read", "write"):
             # A value that leaves its range sends the error word, and nothing else.
-            if telegram.attribute == fields.ERROR_WORD and self._inputs:
+            is_error = telegram.attribute == fields.ERROR_WORD and int(telegram.data or "0", 16)
+            if is_error and self._inputs:
                 self.check_soon(now_s)
         else:
             if telegram.id in profile.subscriptions:
@@ -151,6 +155,15 @@ class Node:
         composed = (telegrams.compose(listing.route, listing.data_type, each) for each in values)
         return [bytes.fromhex(each) for each in composed]
 
+    def _has_sent(self, telegram: Telegram) -> bool:
+        """Whether no other node can have."""
+        profile = self.listing.profile
+        if telegram.kind == "read":
+            is_by_serial = str(telegram.id).startswith("serial:")
+            return is_by_serial or (telegram.id, telegram.base) == (profile.id, profile.base)
+        is_alone = not (self.listing.shares_own or profile.id in profile.subscriptions)
+        return telegram.kind == "implicit" and telegram.id == profile.id and is_alone
+
     def _expect_change(self, now_s: float, restarts: bool) -> None:
         """A group message `restarts` only one of the watchdogs, so the earlier times stand."""
         self.check_soon(now_s)
@@ -158,6 +171,8 @@ class Node:
         self._lapses_s = lapses_s if restarts else self._lapses_s[: len(lapses_s)] + lapses_s
 
     def _take_published(self, telegram: Telegram, now_s: float) -> None:
+        if not self.listing.shares_own:
+            self._value_backoff.reset()
         if not self.is_online or (self._inputs and self.listing.shares_own):
             self.check_soon(now_s)
         else:
@@ -167,12 +182,15 @@ class Node:
     def _take_answer(self, telegram: Telegram, now_s: float) -> None:
         question, word = self._questions[0], int(telegram.data or "0", 16)
         if question is _Question.VALUE:
+            self._value_backoff.reset()
             for each in self._inputs:
                 each.show(telegram)
         elif len(telegram.data or "") != words.BITS // 4:
             return
         elif question is _Question.SERIAL:
             self.serial = serial.to_identifier(word) if serial.is_usable(word) else None
+            if self.serial != self._polled:
+                self._value_backoff.reset()
         else:
             if not self._is_overtaken:
                 self._word = word
@@ -180,13 +198,17 @@ class Node:
                     output.show(word)
             if not self.serial and (self._inputs or self.listing.is_written):
                 self._questions.append(_Question.SERIAL)
+        self._backoff.reset()
         self._move_on(now_s)
 
     def _time_out(self, now_s: float) -> None:
         self._awaited, self._deadline_s = "", math.inf
-        if self._tries < _TRIES and self.is_online is not False:
+        is_value = self._questions[0] is _Question.VALUE
+        backoff = self._value_backoff if is_value else self._backoff
+        backoff.miss(now_s, self._patience_s)
+        if backoff.allows(now_s):
             return
-        if self._questions[0] is _Question.VALUE:
+        if is_value:
             # §2.6: a value that is not valid is not sent. Or else another node has its place.
             if any(each.state != UNKNOWN for each in self._inputs):
                 self.serial = None
@@ -199,9 +221,10 @@ class Node:
             self._finish(now_s, is_online=False)
 
     def _move_on(self, now_s: float) -> None:
-        self._awaited, self._deadline_s, self._tries = "", math.inf, 0
+        self._awaited, self._deadline_s = "", math.inf
         done = self._questions.popleft()
-        if not self._questions and done is not _Question.VALUE and self._inputs and self.serial:
+        wants_value = self._inputs and self.serial and self._value_backoff.allows(now_s)
+        if not self._questions and done is not _Question.VALUE and wants_value:
             self._questions.append(_Question.VALUE)
         if self._questions:
             self._show()
@@ -212,7 +235,7 @@ class Node:
         if is_online != (self.is_online is not False):
             news = "answers again" if is_online else "does not answer"
             self._sink.remark(f"{self.listing.entry.name} {news}.")
-        self.is_online, self._tries = is_online, 0
+        self.is_online = is_online
         self._routine_s = now_s + self._interval_s
         if is_online:
             self._show()
@@ -221,6 +244,7 @@ class Node:
 
     def _forget(self) -> None:
         self._word = 0
+        self._value_backoff = Backoff()
         self.serial = None
         for output in self.outputs:
             output.forget()
