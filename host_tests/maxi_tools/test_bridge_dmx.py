@@ -9,6 +9,7 @@ import sys
 import time
 from concurrent.futures import Future
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from random import Random
 from types import SimpleNamespace
 from unittest.mock import MagicMock
@@ -25,8 +26,6 @@ from maxi_tools.bridges.dmx import receiver as receiving
 from maxi_tools.bridges.dmx.artnet import ArtNetReceiver
 from maxi_tools.bridges.dmx.bridge import Bridge
 from maxi_tools.bridges.dmx.e131 import SacnReceiver
-from maxi_tools.connections.adapter import Adapter
-from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.errors import BusError
 from maxi_tools.sim import Bus
 from maxi_tools.sim.server import Server
@@ -138,53 +137,60 @@ def stage(stage_for):
     return stage_for(SacnReceiver)
 
 
-def test_a_sacn_desk_and_then_an_art_net_desk_colour_128_lamps(stage_for):
-    bus = Bus("250k")
-    lamps = [bus.add(**RGBW, id=f"Q{1 + n:04}", group_delay=4 * n) for n in range(128)]
-    adapter = Adapter(SimulatedStream(bus))
-    for kind, desk in ((SacnReceiver, sacn_desk), (ArtNetReceiver, artnet_desk)):
-        stage, levels = stage_for(kind), Random(kind.NAME).randbytes(512)
-        with desk(stage.receiver.port, 1, levels):
-            until(lambda stage=stage: stage.sent, stage.bridge.step)
-        adapter.send(bytes.fromhex(*stage.sent))
-        bus.run(0.001)
-        assert [each.colour for each in lamps] == [tuple(levels[n:][:4]) for n in range(0, 512, 4)]
-
-
-@pytest.mark.parametrize(
-    ("options", "desk", "universe"),
-    [
-        (["--loss", "off"], sacn_desk, 1),
-        (["--protocol", "Art-Net", "--universe", "300"], artnet_desk, 300),
-    ],
-)
-def test_the_command_gives_address_6_the_slots_16_to_19(options, desk, universe):
-    bus = Bus("250k")
-    lamp = bus.add(**RGBW, id="Q0001")
-    server = Server(bus, 0)
-    command = [sys.executable, "-m", "maxi_tools", "bridge", "dmx", "group:1", *options]
-    command += ["--address", "6", "--channels", "4", "--port", "0", "--bus", f"sim:{server.port}"]
-    said = bytearray()
+@contextmanager
+def command(bus, *options, ends_by):
+    """The real program on a served bus. Gives its port, and an `until` that runs the bus."""
+    server, said = Server(bus, 0), bytearray()
+    arguments = ["bridge", "dmx", "group:1", *options, "--port", "0", "--bus", f"sim:{server.port}"]
 
     def serve():
         server._step()
         said.extend(process.stderr.read() or b"")
         assert process.poll() in (None, 0), said
 
-    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        [sys.executable, "-m", "maxi_tools", *arguments],
+        stderr=subprocess.PIPE,
+        # A shell's background jobs begin with Ctrl-C ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         try:
             os.set_blocking(process.stderr.fileno(), False)
             until(lambda: b"--listen" in said, serve)
-            with desk(int(re.search(rb"on 127.0.0.1:(\d+)", said)[1]), universe, range(11, 21)):
-                until(lambda: lamp.colour == (16, 17, 18, 19), serve)
-            if "--loss" in options:
-                until(lambda: lamp.colour == (0, 0, 0, 0), serve)
-            process.send_signal(signal.SIGINT)
+            yield int(re.search(rb"on 127.0.0.1:(\d+)", said)[1]), partial(until, step=serve)
+            process.send_signal(ends_by)
             until(lambda: process.poll() == 0, serve)
         finally:
             process.kill()
             server.run(lambda: False)
-    assert f"Universe {universe} follows the desk at 127.0.0.1." in said.decode()
+    assert b"follows the desk at 127.0.0.1." in said
+
+
+def test_a_sacn_desk_colours_128_lamps_which_go_off_when_it_stops():
+    bus, levels = Bus("250k"), Random(1).randbytes(512)
+    lamps = [bus.add(**RGBW, id=f"Q{1 + n:04}", group_delay=4 * n) for n in range(128)]
+    with command(bus, "--loss", "off", ends_by=signal.SIGTERM) as (port, run_until):
+        with sacn_desk(port, 1, levels):
+            run_until(lambda: b"".join(bytes(each.colour) for each in lamps) == levels)
+        run_until(lambda: {each.colour for each in lamps} == {(0, 0, 0, 0)})
+
+
+def test_the_command_gives_address_6_the_slots_16_to_19():
+    bus = Bus("250k")
+    lamp = bus.add(**RGBW, id="Q0001")
+    options = ["--protocol", "Art-Net", "--universe", "300", "--address", "6", "--channels", "4"]
+    with (
+        command(bus, *options, ends_by=signal.SIGINT) as (port, run_until),
+        artnet_desk(port, 300, range(11, 21)),
+    ):
+        run_until(lambda: lamp.colour == (16, 17, 18, 19))
+
+
+def test_an_art_net_desks_whole_universe_is_one_telegram(stage_for):
+    stage, levels = stage_for(ArtNetReceiver), Random(2).randbytes(512)
+    with artnet_desk(stage.receiver.port, 1, levels):
+        until(lambda: stage.sent, stage.bridge.step)
+    assert stage.sent == [common(levels)]
 
 
 def test_while_the_bus_is_busy_the_newest_frame_wins(stage):

@@ -22,7 +22,7 @@ from maxi_tools import busfiles, sources
 from maxi_tools.sim import server
 
 HOST = "127.0.0.1"
-HOUSE = sources.EXAMPLES / "buses" / "house.toml"
+HOUSE = sources.EXAMPLES / "house" / "house.toml"
 LAMP = "maxi/house/hall-lamp/light"
 SHED = """format = 1
 speed = "250k"
@@ -226,10 +226,12 @@ def test_a_client_dims_a_lamp_and_sees_a_wall_switch_by_what_discovery_tells_it(
     client.expect(light["state_topic"], dimmed(100))
     assert house.nodes["hall-lamp"].level == 100
 
-    house.do(house.nodes["hall-switch"].press)
-    client.expect(light["state_topic"], DARK)
-    client.expect(button["state_topic"], {"event_type": "off"})
-    assert "off" in button["event_types"]
+    # The switch has another lamp too, so it has not heard of that.
+    for event, state in (("on", dimmed(255)), ("off", DARK)):
+        house.do(house.nodes["hall-switch"].press)
+        client.expect(light["state_topic"], state)
+        client.expect(button["state_topic"], {"event_type": event})
+        assert event in button["event_types"]
 
     lock = discover("door-lock", "lock")
     client.publish(lock["command_topic"], "OPEN SESAME")
@@ -296,6 +298,8 @@ def test_retained_commands_are_ignored_old_and_new(rig, shed):
     client.publish(f"{lamp}/set", {"state": "ON"})  # which keeps the level of a lamp that is lit
     client.expect(f"{lamp}/state", dimmed(255))
     assert bridge.said().count("a retained command") == 2
+    bridge.terminate()
+    assert bridge.wait(60) == 0
 
 
 def test_buses_share_a_broker_and_each_takes_back_only_what_has_left_its_file(rig, shed, maxi):

@@ -16,7 +16,7 @@ from maxi_tools.installer.master import Master
 from maxi_tools.installer.traffic import seconds_on_line
 from maxi_tools.sim import server
 
-HOUSE = sources.EXAMPLES / "buses" / "house.toml"
+HOUSE = sources.EXAMPLES / "house" / "house.toml"
 TOPICS = discovery.Topics("b", "homeassistant")
 
 SWITCH = {"object": "lamp", "id": "Q0001"}
@@ -114,13 +114,18 @@ def test_each_node_of_the_example_gets_the_entities_of_its_job():
     assert platforms == {
         "hall-switch": ["event"],
         "hall-lamp": ["light"],
+        "table-lamp": ["light"],
         "lounge-knob": ["event"],
         "lounge-lamp": ["light"],
+        "stair-switch": ["event"],
+        "stair-lamp": ["light"],
         "all-off": ["event"],
-        "temperature": ["sensor"],
-        "door": ["binary_sensor"],
+        "door-contact": ["binary_sensor"],
+        "door-chime": ["switch"],
         "door-lock": ["lock", "event"],
-        "garden": ["switch", "switch"],
+        "thermometer": ["sensor"],
+        "window-contact": ["binary_sensor"],
+        "heater": ["switch"],
     }
 
 

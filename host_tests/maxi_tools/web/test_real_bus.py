@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from maxi_tools import busfiles, speeds
+from maxi_tools import busfiles, speeds, telegrams
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.errors import PasswordError
@@ -21,6 +21,7 @@ from maxi_tools.web.nodes import KnownNode
 from maxi_tools.web.requests import Requests
 from maxi_tools.web.station import RealStation
 
+FASTEST = speeds.parse("4M")
 CONTACT_AND_RELAY = """
 [nodes.contact]
 object = "boolean"
@@ -169,6 +170,45 @@ def test_left_alone_it_sends_only_reads_that_move_nothing(rig):
     assert sent == {("group", None), *(("read", number) for number in range(2, 14))}
 
 
+def test_a_stream_of_messages_causes_at_most_ten_reads_a_second(until):
+    asked = []
+
+    async def scenario():
+        installation, node = Installation([]), KnownNode(bytes.fromhex("03200CCB"))
+
+        async def send(header):
+            asked.append(time.monotonic())
+            reader.hear(telegrams.describe(0, 0, header + bytes.fromhex("00000000000C80")))
+            installation.stale[node] = None
+
+        installation.stale[node] = None
+        reader = surveyor.Surveyor(SimpleNamespace(send=send, speed=FASTEST), installation)
+        watching = asyncio.create_task(reader.watch_all())
+        await until(lambda: len(asked) >= 3)
+        watching.cancel()
+        return node.answers
+
+    assert asyncio.run(scenario())
+    assert asked[2] - asked[0] >= 0.2
+
+
+def test_another_programs_adapter_gets_no_card(rig, bus_file, until):
+    sections = '[nodes.relay]\nobject = "boolean"\nid = "Q0201"\n'
+    listed = '[nodes.pc]\nobject = "modem"\nhost = "usb"\nid = "Q3999"'
+    file = busfiles.load(bus_file(sections + listed, "listed.toml"))
+
+    async def scenario():
+        async with rig(sections, file) as real:
+            other = await real.station.line.do(lambda _: server.plug_in_adapter(real.bus))
+            await real.ask("scan", "relay")
+            await until(
+                lambda: (other.serial, 3) in {(t.id, t.attribute) for t in real.bus.telegrams}
+            )
+            await until(lambda: [card["name"] for card in real.station.cards()] == ["relay"])
+
+    asyncio.run(scenario())
+
+
 def test_a_contact_is_forced_until_it_is_released_or_the_command_ends(rig, until):
     async def scenario():
         async with rig(CONTACT_AND_RELAY, password=77) as real:
@@ -227,7 +267,7 @@ def test_reads_of_a_silent_node_slow_down_tenfold_and_then_a_hundredfold(until, 
     async def scenario():
         installation, node = Installation([]), KnownNode(bytes.fromhex("03200CCB"))
         installation.nodes[node.key] = node
-        line = SimpleNamespace(send=send, speed=speeds.parse("4M"))
+        line = SimpleNamespace(send=send, speed=FASTEST)
         watching = asyncio.create_task(surveyor.Surveyor(line, installation).watch_all())
         await until(lambda: len(asked) >= 4)
         watching.cancel()

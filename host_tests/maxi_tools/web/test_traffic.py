@@ -55,7 +55,10 @@ def test_a_page_that_falls_behind_gets_the_newest_rows_and_a_count_of_the_rest()
 
 def test_routine_reads_push_nothing_else_out_of_the_log():
     kept = log.Log(Names(None), {})
-    for telegram in [ON] + [READ] * 1000:
+    # The MQTT bridge reads outputs under a node's id, and polls under its serial number.
+    bridges = [telegrams.describe(0, 0, bytes.fromhex(each)) for each in ("FFF9000F", "03200CCB")]
+    assert [(each.ok, each.attribute) for each in bridges] == [(True, 2), (True, None)]
+    for telegram in [ON] + [READ, *bridges] * 300:
         kept.add(telegram, 0)
     rows = kept.since(log.Cursor())["rows"]
     assert [row["text"] for row in rows if not row["routine"]] == ["LAMPCTRL on"]

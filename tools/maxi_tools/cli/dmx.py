@@ -11,7 +11,7 @@ from maxi.objects.modem.universe import SLOTS, Universe
 from maxi_tools import identifiers
 from maxi_tools.bridges.dmx.bridge import Bridge
 from maxi_tools.bridges.dmx.receiver import Receiver
-from maxi_tools.cli.options import BusName, BusSpeed, extra, opener, remark
+from maxi_tools.cli.options import BusName, BusSpeed, extra, opener, remark, until_stopped
 from maxi_tools.connections.live import LiveBus
 from maxi_tools.devices.dmx import LOSS_NAMES, check_channels, lamps_identifier
 from maxi_tools.devices.values import either, integer, pick
@@ -66,7 +66,7 @@ def dmx(
     }
     receiver = kind(_interface(listen), kind.PORT if port is None else port, list(universes))
     with (
-        suppress(KeyboardInterrupt),
+        until_stopped(),
         closing(receiver),
         LiveBus(opener(bus, speed), lambda _: None) as live,
     ):

@@ -3,14 +3,13 @@
 import getpass
 import os
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from maxi_tools import busfiles
-from maxi_tools.cli.options import BusName, BusSpeed, extra, opener, remark, secret
+from maxi_tools.cli.options import BusName, BusSpeed, extra, opener, remark, secret, until_stopped
 
 app = typer.Typer()
 
@@ -64,7 +63,7 @@ def mqtt(
         password_1 = secret("MAXI_PASSWORD_1", "Password 1 (Enter if none is set): ") or 0
     client = Broker(address, login, tls, topics, discovery.announcements(listings, topics), remark)
     follower = Follower(listings, topics, client, interval, lambda _: password_1)
-    with suppress(KeyboardInterrupt):
+    with until_stopped():
         Bridge(open_bus, follower, client).run()
 
 

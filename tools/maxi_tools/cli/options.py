@@ -3,9 +3,10 @@
 import getpass
 import json
 import os
+import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Annotated
@@ -50,6 +51,17 @@ def extra(name: str) -> Iterator[None]:
         raise MaxiError(
             f'{error.name} is not installed; in the project\'s folder, run pip install ".[{name}]"'
         ) from None
+
+
+@contextmanager
+def until_stopped() -> Iterator[None]:
+    """Ctrl-C ends the block in good order, and so does a service manager's SIGTERM."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt):
+            yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def names_in(file: Path | None) -> Names:

@@ -25,6 +25,7 @@ class Profile:
         self.id, self.subscribe = (
             identifiers.spell(each) if each else None for each in (own, self.followed)
         )
+        self.is_adapter = kind == "modem" and self.id == identifiers.ADAPTER_ID
         self.base = given[fields.OBJECT_BASE]
         self.has_group = given[fields.GROUP] != EVERY_GROUP
 

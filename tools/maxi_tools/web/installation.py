@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from maxi.attributes import fields, serial, words
-from maxi_tools import busfiles, identifiers
+from maxi_tools import busfiles
 from maxi_tools.busfiles import Entry
 from maxi_tools.installer.profile import WORDS, Profile
 from maxi_tools.telegrams import Telegram
@@ -12,7 +12,7 @@ from maxi_tools.web.nodes import KnownNode
 
 class Installation:
     def __init__(self, entries: list[Entry]) -> None:
-        self.entries = entries
+        self.entries = [each for each in entries if not Profile(each.device.words).is_adapter]
         self.nodes: dict[str, KnownNode] = {}
         self.own_serial: bytes | None = None  # the adapter's, which is not shown
         self.follows_outputs = True  # unless they can be seen at the pins
@@ -103,6 +103,8 @@ class Installation:
             is_whole = len(node.words) == len(WORDS)
             if is_whole and not (node.profile and node.profile.words == node.words):
                 node.profile, node.outputs = Profile(node.words), None
+                if node.profile.is_adapter:  # it may leave with its command, and be no loss
+                    del self.nodes[node.key]
                 self._index()
                 self.mark_stale(node)
 
@@ -125,7 +127,7 @@ class Installation:
                 self._followers[identifier].append(node)
             if profile.id:
                 self._publishers[profile.id].append(node)
-            if profile.id and profile.id != identifiers.ADAPTER_ID and node.answers:
+            if profile.id and not profile.is_adapter and node.answers:
                 places[profile.id, profile.base].append(node)
         for sharing in places.values():
             for node in sharing:

@@ -64,7 +64,12 @@ class Log:
 
 
 def _is_routine(telegram: Telegram) -> bool:
-    """A read by serial number, a roll call, or an answer to one."""
-    if telegram.kind == "read" and telegram.ok:
-        return telegram.attribute == fields.SERIAL_NUMBER or str(telegram.id).startswith("serial:")
-    return telegram.kind == "group" and telegram.poll
+    """What the page or the MQTT bridge asks by itself, or an answer to that."""
+    if not telegram.ok or telegram.is_can or telegram.kind == "write":
+        return False
+    if telegram.kind == "group":
+        return telegram.poll
+    is_by_serial = str(telegram.id).startswith("serial:")
+    if telegram.kind == "read":
+        return is_by_serial or telegram.attribute in (fields.CONSUMED_VALUE, fields.SERIAL_NUMBER)
+    return is_by_serial and telegram.poll

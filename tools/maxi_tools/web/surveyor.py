@@ -23,6 +23,7 @@ _EXCHANGE_T = 1000  # a read and its answer, about
 _REST_T = 3 * _EXCHANGE_T  # which leaves at least two thirds of the line to others
 _ALLOWANCE_S = 1.0
 _IDLE_S = 0.02
+_FOLLOW_S = 0.1  # between the reads that a stream of messages causes
 _VISIT_S = 0.5  # from one node to the next, on the round
 _WATCHDOG_S = 1.0
 _RETRY_S = 1.0
@@ -70,7 +71,8 @@ class Surveyor:
                 except BusError:
                     self._wants_roll_call = True
                     await asyncio.sleep(_RETRY_S)
-            elif node := _take_first(unread):
+            elif node := next(iter(unread), None):
+                del unread[node]
                 missing = [each for each in WORDS if each not in node.words]
                 await self._read(node, [*missing, fields.ERROR_WORD])
                 self._installation.mark_stale(node)
@@ -78,11 +80,13 @@ class Surveyor:
                 await asyncio.sleep(_IDLE_S)
 
     async def _follow(self) -> None:
+        stale = self._installation.stale
         while True:
-            if node := _take_first(self._installation.stale):
+            due = list(stale)
+            for node in due:
+                del stale[node]
                 await self._read(node, [fields.CONSUMED_VALUE])
-            else:
-                await asyncio.sleep(_IDLE_S)
+            await asyncio.sleep(_FOLLOW_S if due else _IDLE_S)
 
     async def _mind_watchdogs(self) -> None:
         """A staircase lamp goes off without a telegram."""
@@ -131,10 +135,3 @@ class Surveyor:
 
     def _seconds(self, length_t: int) -> float:
         return length_t * timing.t_ns(self._line.speed) / 1e9
-
-
-def _take_first(nodes: dict[KnownNode, None]) -> KnownNode | None:
-    node = next(iter(nodes), None)
-    if node:
-        del nodes[node]
-    return node
