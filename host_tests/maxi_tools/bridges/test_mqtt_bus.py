@@ -541,6 +541,19 @@ def test_a_shorted_line_takes_the_nodes_offline_and_no_command_waits_for_them(bu
     assert (site.availability("lamp"), site.nodes["lamp"].level) == ("online", 0)
 
 
+def test_a_desk_that_fills_a_slow_line_takes_no_node_offline(build):
+    site = build(speed="9.6k", interval_s=1, lamp=LAMP, door=CONTACT)
+    site.run(1)
+    site.history.clear()
+    site.bus.telegrams.clear()
+    for _ in range(6):  # each is on the line for longer than a node may take to answer
+        site.bus.publish("group:1", "LAMPCTRL", {"levels": list(range(256)) * 2})
+    site.run(9)
+    assert (site.history, site.remarks) == ([], [])
+    kinds = "".join(each.kind[0] for each in site.bus.telegrams)
+    assert re.search("gr+g", kinds)
+
+
 def test_questions_take_at_most_a_quarter_of_a_slow_line(build):
     lamps = {f"l{n}": LAMP | {"id": f"RM{n}H1"} for n in range(1, 7)}
     site = build(speed="9.6k", interval_s=1, **lamps)

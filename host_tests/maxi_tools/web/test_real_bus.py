@@ -182,7 +182,9 @@ def test_a_stream_of_messages_causes_at_most_ten_reads_a_second(until):
             installation.stale[node] = None
 
         installation.stale[node] = None
-        reader = surveyor.Surveyor(SimpleNamespace(send=send, speed=FASTEST), installation)
+        reader = surveyor.Surveyor(
+            SimpleNamespace(send=send, speed=FASTEST, hold_up_s=0), installation
+        )
         watching = asyncio.create_task(reader.watch_all())
         await until(lambda: len(asked) >= 3)
         watching.cancel()
@@ -267,7 +269,7 @@ def test_reads_of_a_silent_node_slow_down_tenfold_and_then_a_hundredfold(until, 
     async def scenario():
         installation, node = Installation([]), KnownNode(bytes.fromhex("03200CCB"))
         installation.nodes[node.key] = node
-        line = SimpleNamespace(send=send, speed=FASTEST)
+        line = SimpleNamespace(send=send, speed=FASTEST, hold_up_s=0)
         watching = asyncio.create_task(surveyor.Surveyor(line, installation).watch_all())
         await until(lambda: len(asked) >= 4)
         watching.cancel()

@@ -38,7 +38,7 @@ class Adapter(Connection):
     def send(self, plain: bytes) -> None:
         self._outcome = None
         self._write(usb.TELEGRAM, plain)
-        self._wait(lambda: self._outcome is not None, 2 * self.patience_s(len(plain)))
+        self._wait(lambda: self._outcome is not None, lambda: 2 * self.patience_s(len(plain)))
         if self._outcome == usb.REFUSED:
             raise BusError("the adapter refused a telegram; unplug it and plug it in again")
         if self._outcome != usb.SENT:
@@ -56,15 +56,16 @@ class Adapter(Connection):
     def _ask_for_greeting(self, letter: int, content: bytes = b"") -> None:
         self._is_greeted = False
         self._write(letter, content)
-        if not self._wait(lambda: self._is_greeted, _GREETING_S):
+        if not self._wait(lambda: self._is_greeted, lambda: _GREETING_S):
             raise BusError(
                 f"{self._stream.name} does not answer as a bus adapter; "
                 'flash it with a device file that has object = "modem" and host = "usb"'
             )
 
-    def _wait(self, condition: Callable[[], bool], seconds: float) -> bool:
-        end = self.now() + seconds
-        while not condition() and self.now() < end:
+    def _wait(self, condition: Callable[[], bool], seconds: Callable[[], float]) -> bool:
+        """What is heard meanwhile may be a reason to wait longer."""
+        start = self.now()
+        while not condition() and self.now() < start + seconds():
             self._read(0.05)
         return condition()
 

@@ -9,6 +9,8 @@ from maxi_tools.telegrams import Telegram
 
 _ALLOWANCE_S = 1.0  # for a node that is saving or setting itself up, and for the PC
 _LONGEST_BYTE_T = 8 * timing.LONG_ONE_T
+_LONG_BYTES = 32  # more than any node's value, or any attribute
+_LONG_REMEMBERED_S = 5.0
 
 
 class Connection(ABC):
@@ -18,6 +20,7 @@ class Connection(ABC):
 
     def __init__(self) -> None:
         self._heard: deque[Telegram] = deque()
+        self._hold_up = 0.0, 0.0  # until when, and by how much, long telegrams may delay others
         self.on_heard: Callable[[Telegram], None] | None = None  # sees all, whoever listens
 
     @abstractmethod
@@ -41,6 +44,11 @@ class Connection(ABC):
 
     def _hear(self, telegram: Telegram) -> None:
         self._heard.append(telegram)
+        if telegram.ok and (count := len(telegram.hex) // 2) > _LONG_BYTES:
+            # The one on the line, and the next, before the priority bit gives a turn (§1.10).
+            two_s = self.line_s(count) / 2
+            if two_s >= self.hold_up_s():
+                self._hold_up = self.now() + two_s + _LONG_REMEMBERED_S, two_s
         if self.on_heard:
             self.on_heard(telegram)
 
@@ -60,8 +68,13 @@ class Connection(ABC):
 
     def patience_s(self, byte_count: int) -> float:
         """Long enough for this many bytes on a bus that is busy."""
-        return _ALLOWANCE_S + self.line_s(byte_count)
+        return _ALLOWANCE_S + self.line_s(byte_count) + self.hold_up_s()
+
+    def hold_up_s(self) -> float:
+        """How long the long telegrams of late, such as a lighting desk's, may keep one waiting."""
+        until_s, seconds = self._hold_up
+        return seconds if self.now() < until_s else 0
 
     def line_s(self, byte_count: int) -> float:
-        """The line's share of that."""
+        """The time that these bytes themselves may need."""
         return 4 * byte_count * _LONGEST_BYTE_T * timing.t_ns(self.speed) / 1e9

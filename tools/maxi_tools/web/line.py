@@ -49,6 +49,10 @@ class Line:
         """Telegrams that were on the bus and never got here."""
         return self._dropped + (self._connection.lost if self._connection else 0)
 
+    @property
+    def hold_up_s(self) -> float:
+        return self._connection.hold_up_s() if self._connection else 0
+
     async def do(self, job: Callable[[Connection], T]) -> T:
         """`job` runs in the bus's thread."""
         return await asyncio.wrap_future(self.bus.submit(job))

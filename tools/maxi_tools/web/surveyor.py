@@ -119,9 +119,10 @@ class Surveyor:
 
     async def _is_answered(self, node: KnownNode, attribute: int) -> bool:
         answered = self._awaited.setdefault((node.key, attribute), asyncio.Event())
-        clock, patience_s = asyncio.get_running_loop().time, _ALLOWANCE_S + self._seconds(_REST_T)
+        clock = asyncio.get_running_loop().time
         while node.backoff.allows(clock()):
             await self._ask(node, attribute)
+            patience_s = _ALLOWANCE_S + self._seconds(_REST_T) + self._line.hold_up_s
             with suppress(TimeoutError):
                 async with asyncio.timeout(patience_s):
                     return await answered.wait()

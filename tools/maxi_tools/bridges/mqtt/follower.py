@@ -99,7 +99,7 @@ class Follower:
         gap_s = _EXCHANGE_T * timing.t_ns(connection.speed) / 1e9 / _SHARE_OF_LINE
         self._quiet_until_s = now_s + gap_s
         try:
-            connection.send(node.question(now_s, connection.patience_s(_EXCHANGE_BYTES)))
+            connection.send(node.question(now_s))
         except BusError as error:
             if not self._is_mute:
                 self._sink.remark(f"Cannot reach the nodes: {error}.")
@@ -107,6 +107,7 @@ class Follower:
             self.reset()
             raise
         self._is_mute = False
+        node.await_answer(connection.now(), connection.patience_s(_EXCHANGE_BYTES))
         return min(gap_s, IDLE_S)
 
     def command(self, topic: str, payload: str, connection: Connection) -> None:

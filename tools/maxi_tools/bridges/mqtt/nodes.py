@@ -92,7 +92,7 @@ class Node:
         # Routine waits for what is urgent, but not for ever.
         return self._routine_s + self._interval_s if self._routine_s <= now_s else None
 
-    def question(self, now_s: float, patience_s: float) -> bytes:
+    def question(self, now_s: float) -> bytes:
         """The header to send."""
         if not self._questions:
             self._questions.append(_Question.OUTPUTS)
@@ -104,9 +104,13 @@ class Node:
             is_outputs = self._questions[0] is _Question.OUTPUTS
             attribute = fields.CONSUMED_VALUE if is_outputs else fields.SERIAL_NUMBER
             header = explicit_header(*self.listing.address, attribute, True)
-        self._awaited, self._deadline_s = header.hex().upper(), now_s + patience_s
-        self._patience_s, self._is_overtaken = patience_s, False
+        self._awaited, self._is_overtaken = header.hex().upper(), False
         return header
+
+    def await_answer(self, now_s: float, patience_s: float) -> None:
+        """The question has been on the line, which may have been busy for long before."""
+        if self._awaited:
+            self._patience_s, self._deadline_s = patience_s, now_s + patience_s
 
     def check_soon(self, now_s: float) -> None:
         self._urgent_s = min(self._urgent_s, max(now_s, self._checked_s + _REST_S))
