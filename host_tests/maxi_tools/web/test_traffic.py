@@ -55,13 +55,24 @@ def test_a_page_that_falls_behind_gets_the_newest_rows_and_a_count_of_the_rest()
 
 def test_routine_reads_push_nothing_else_out_of_the_log():
     kept = log.Log(Names(None), {})
-    # The MQTT bridge reads outputs under a node's id, and polls under its serial number.
-    bridges = [telegrams.describe(0, 0, bytes.fromhex(each)) for each in ("FFF9000F", "03200CCB")]
-    assert [(each.ok, each.attribute) for each in bridges] == [(True, 2), (True, None)]
-    for telegram in [ON] + [READ, *bridges] * 300:
+    for telegram in [ON] + [READ] * 1000:
         kept.add(telegram, 0)
     rows = kept.since(log.Cursor())["rows"]
     assert [row["text"] for row in rows if not row["routine"]] == ["LAMPCTRL on"]
+
+
+def test_the_mqtt_bridges_questions_are_routine_and_their_answers_show_on_the_card(described):
+    file = described('[nodes.contact]\nobject = "boolean"\nid = "Q0001"')
+    installation = Installation(file.entries)
+    installation.add_described({bytes.fromhex("03200CCB"): file.entries[0]})
+    kept = log.Log(Names(file), installation.nodes)
+    # A read of the outputs under its id, a poll under its serial number, and the answer.
+    for text in ("FFF9000F", "03200CCB", "03200CCB800C80"):
+        telegram = telegrams.describe(0, 0, bytes.fromhex(text))
+        installation.hear(telegram, 0)
+        kept.add(telegram, 0)
+    assert [row["routine"] for row in kept.since(log.Cursor())["rows"]] == [True] * 3
+    assert installation.nodes["serial:03200CCB"].inputs == 0b1000
 
 
 def test_a_can_frame_is_nothing_to_the_nodes_with_its_identifier(described):

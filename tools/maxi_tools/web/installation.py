@@ -37,7 +37,8 @@ class Installation:
         if not (telegram.ok and telegram.data) or telegram.is_can:
             return
         if telegram.attribute is None:
-            for node in self._publishers.get(telegram.id, ()):
+            polled = self.nodes.get(telegram.id or "")  # under its serial number
+            for node in [polled] if polled else self._publishers.get(telegram.id, []):
                 node.take_published(telegram, heard_at)
             for node in self._followers.get(telegram.id, ()):
                 self.mark_stale(node)

@@ -34,7 +34,7 @@ class Log:
         return self._counts.total()
 
     def add(self, telegram: Telegram, heard_at: float) -> None:
-        is_routine = _is_routine(telegram)
+        is_routine = self._is_routine(telegram)
         self._counts[is_routine] += 1
         self._kept[is_routine].append((self.count, heard_at, telegram))
 
@@ -54,7 +54,8 @@ class Log:
         record = self._names.record(telegram)
         if not telegram.is_can and (node := self._nodes.get(telegram.id or "")):
             record["name"] = node.name
-        words = [telegram.meaning()[:_LONGEST_TEXT], record["unit"]]
+        meaning = telegram.meaning()
+        words = [meaning[:_LONGEST_TEXT] + "…" * (len(meaning) > _LONGEST_TEXT), record["unit"]]
         is_error_word = telegram.kind == "read" and telegram.attribute == fields.ERROR_WORD
         if is_error_word and telegram.ok and telegram.data:
             words.append(f"({', '.join(error_names(int(telegram.data[:9], 16))) or 'no errors'})")
@@ -62,14 +63,13 @@ class Log:
         text = " ".join(filter(None, words))
         return shown | {"number": number, "at": at, "text": text, "routine": is_routine}
 
-
-def _is_routine(telegram: Telegram) -> bool:
-    """What the page or the MQTT bridge asks by itself, or an answer to that."""
-    if not telegram.ok or telegram.is_can or telegram.kind == "write":
-        return False
-    if telegram.kind == "group":
-        return telegram.poll
-    is_by_serial = str(telegram.id).startswith("serial:")
-    if telegram.kind == "read":
-        return is_by_serial or telegram.attribute in (fields.CONSUMED_VALUE, fields.SERIAL_NUMBER)
-    return is_by_serial and telegram.poll
+    def _is_routine(self, telegram: Telegram) -> bool:
+        """What the page or the MQTT bridge asks by itself, or an answer to that."""
+        if not telegram.ok or telegram.is_can or telegram.kind == "write":
+            return False
+        if telegram.kind == "read":
+            is_usual = telegram.attribute in (fields.CONSUMED_VALUE, fields.SERIAL_NUMBER)
+            return is_usual or str(telegram.id).startswith("serial:")
+        if node := self._nodes.get(telegram.id or ""):  # unless its serial number is its `id` too
+            return not (node.profile and node.profile.id == telegram.id)
+        return telegram.kind == "group" and telegram.poll
