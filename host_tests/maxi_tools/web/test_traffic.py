@@ -8,6 +8,7 @@ from maxi_tools import speeds, telegrams
 from maxi_tools.connections.connection import Connection
 from maxi_tools.installer.traffic import Names
 from maxi_tools.web import line, log, nodes
+from maxi_tools.web.installation import Installation
 from maxi_tools.web.trace import trace
 
 SPEED = speeds.parse("250k")
@@ -58,6 +59,33 @@ def test_routine_reads_push_nothing_else_out_of_the_log():
         kept.add(telegram, 0)
     rows = kept.since(log.Cursor())["rows"]
     assert [row["text"] for row in rows if not row["routine"]] == ["LAMPCTRL on"]
+
+
+def test_the_mqtt_bridges_questions_are_routine_and_their_answers_show_on_the_card(described):
+    file = described('[nodes.contact]\nobject = "boolean"\nid = "Q0001"')
+    installation = Installation(file.entries)
+    installation.add_described({bytes.fromhex("03200CCB"): file.entries[0]})
+    kept = log.Log(Names(file), installation.nodes)
+    # A read of the outputs under its id, a poll under its serial number, and the answer.
+    for text in ("FFF9000F", "03200CCB", "03200CCB800C80"):
+        telegram = telegrams.describe(0, 0, bytes.fromhex(text))
+        installation.hear(telegram, 0)
+        kept.add(telegram, 0)
+    assert [row["routine"] for row in kept.since(log.Cursor())["rows"]] == [True] * 3
+    assert installation.nodes["serial:03200CCB"].inputs == 0b1000
+
+
+def test_a_can_frame_is_nothing_to_the_nodes_with_its_identifier(described):
+    file = described('[nodes.relay]\nobject = "boolean"\nid = "Q1409"\nsubscribe = "Q1409"')
+    installation = Installation(file.entries)
+    installation.add_described({bytes.fromhex("03200CCB"): file.entries[0]})
+    kept = log.Log(Names(file), installation.nodes)
+    frame = telegrams.describe(0, 0, bytes.fromhex("2C0F112233003CAFC3"))
+    installation.hear(frame, 0)
+    kept.add(frame, 0)
+    [node], [row] = installation.nodes.values(), kept.since(log.Cursor())["rows"]
+    assert (node.inputs, installation.stale) == (None, {})
+    assert (row["name"], row["text"]) == (None, "CAN 181 [3] 11 22 33")
 
 
 def test_a_fast_sensors_readings_are_thinned_and_bounded():

@@ -36,7 +36,7 @@ class Master:
         for _ in range(_TRIES):
             connection.send(header)
             for heard in connection.listen(connection.patience_s(_EXCHANGE_BYTES)):
-                if heard.ok and not heard.poll and heard.hex.startswith(start):
+                if heard.ok and not (heard.poll or heard.is_can) and heard.hex.startswith(start):
                     return heard
         return None
 
@@ -79,6 +79,29 @@ class Master:
     def write_network(self, number: int, word: int, password: int) -> None:
         """To every node at once."""
         self.connection.send(_signed(network(number), word, password))
+
+
+class Writer:
+    """For a program that keeps running. It tries a wrong password only once, since each further
+    try would lock the installer out."""
+
+    def __init__(self, password: Callable[[int], int]) -> None:
+        self._password = password
+        self._is_wrong = False
+
+    def write(self, connection: Connection, serial: bytes, attribute: int, word: int) -> None:
+        if self._is_wrong:
+            number = password_number(attribute)
+            raise PasswordError(
+                f"password {number} is wrong; start again with the right MAXI_PASSWORD_{number}"
+            )
+        master = Master(connection, self._password)
+        master.refuse_if_locked(serial)
+        try:
+            master.write(serial, attribute, word)
+        except PasswordError:
+            self._is_wrong = True
+            raise
 
 
 def _signed(header: bytes, word: int, password: int) -> bytes:

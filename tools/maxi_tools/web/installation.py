@@ -3,16 +3,16 @@
 from collections import defaultdict
 
 from maxi.attributes import fields, serial, words
-from maxi_tools import busfiles, identifiers
+from maxi_tools import busfiles
 from maxi_tools.busfiles import Entry
+from maxi_tools.installer.profile import WORDS, Profile
 from maxi_tools.telegrams import Telegram
 from maxi_tools.web.nodes import KnownNode
-from maxi_tools.web.profile import WORDS, Profile
 
 
 class Installation:
     def __init__(self, entries: list[Entry]) -> None:
-        self.entries = entries
+        self.entries = [each for each in entries if not Profile(each.device.words).is_adapter]
         self.nodes: dict[str, KnownNode] = {}
         self.own_serial: bytes | None = None  # the adapter's, which is not shown
         self.follows_outputs = True  # unless they can be seen at the pins
@@ -34,10 +34,11 @@ class Installation:
         self._index()
 
     def hear(self, telegram: Telegram, heard_at: float) -> None:
-        if not (telegram.ok and telegram.data):
+        if not (telegram.ok and telegram.data) or telegram.is_can:
             return
         if telegram.attribute is None:
-            for node in self._publishers.get(telegram.id, ()):
+            polled = self.nodes.get(telegram.id or "")  # under its serial number
+            for node in [polled] if polled else self._publishers.get(telegram.id, []):
                 node.take_published(telegram, heard_at)
             for node in self._followers.get(telegram.id, ()):
                 self.mark_stale(node)
@@ -87,6 +88,7 @@ class Installation:
         return found if len(found) == 1 or telegram.kind == "write" else []
 
     def _take(self, node: KnownNode, attribute: int, word: int) -> None:
+        node.backoff.reset()
         if not node.answers:
             node.answers = True
             self.unread[node] = None
@@ -102,6 +104,8 @@ class Installation:
             is_whole = len(node.words) == len(WORDS)
             if is_whole and not (node.profile and node.profile.words == node.words):
                 node.profile, node.outputs = Profile(node.words), None
+                if node.profile.is_adapter:  # it may leave with its command, and be no loss
+                    del self.nodes[node.key]
                 self._index()
                 self.mark_stale(node)
 
@@ -124,7 +128,7 @@ class Installation:
                 self._followers[identifier].append(node)
             if profile.id:
                 self._publishers[profile.id].append(node)
-            if profile.id and profile.id != identifiers.ADAPTER_ID and node.answers:
+            if profile.id and not profile.is_adapter and node.answers:
                 places[profile.id, profile.base].append(node)
         for sharing in places.values():
             for node in sharing:

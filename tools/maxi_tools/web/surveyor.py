@@ -13,17 +13,17 @@ from maxi.attributes import fields
 from maxi.wire import timing
 from maxi.wire.identifier import DEFAULT_BASE, EVERY_GROUP, explicit_header, group
 from maxi_tools.errors import BusError
+from maxi_tools.installer.profile import WORDS
 from maxi_tools.telegrams import Telegram
 from maxi_tools.web.installation import Installation
 from maxi_tools.web.line import Line
 from maxi_tools.web.nodes import KnownNode
-from maxi_tools.web.profile import WORDS
 
-_TRIES = 3
 _EXCHANGE_T = 1000  # a read and its answer, about
 _REST_T = 3 * _EXCHANGE_T  # which leaves at least two thirds of the line to others
 _ALLOWANCE_S = 1.0
 _IDLE_S = 0.02
+_FOLLOW_S = 0.1  # between the reads that a stream of messages causes
 _VISIT_S = 0.5  # from one node to the next, on the round
 _WATCHDOG_S = 1.0
 _RETRY_S = 1.0
@@ -71,7 +71,8 @@ class Surveyor:
                 except BusError:
                     self._wants_roll_call = True
                     await asyncio.sleep(_RETRY_S)
-            elif node := _take_first(unread):
+            elif node := next(iter(unread), None):
+                del unread[node]
                 missing = [each for each in WORDS if each not in node.words]
                 await self._read(node, [*missing, fields.ERROR_WORD])
                 self._installation.mark_stale(node)
@@ -79,18 +80,20 @@ class Surveyor:
                 await asyncio.sleep(_IDLE_S)
 
     async def _follow(self) -> None:
+        stale = self._installation.stale
         while True:
-            if node := _take_first(self._installation.stale):
+            due = list(stale)
+            for node in due:
+                del stale[node]
                 await self._read(node, [fields.CONSUMED_VALUE])
-            else:
-                await asyncio.sleep(_IDLE_S)
+            await asyncio.sleep(_FOLLOW_S if due else _IDLE_S)
 
     async def _mind_watchdogs(self) -> None:
         """A staircase lamp goes off without a telegram."""
         while True:
             await asyncio.sleep(_WATCHDOG_S)
             for node in self._installation.nodes.values():
-                if node.profile and node.profile.has_watchdog and any(node.outputs or ()):
+                if node.profile and node.profile.lapses_s and any(node.outputs or ()):
                     self._installation.mark_stale(node)
 
     async def _go_round(self) -> None:
@@ -116,11 +119,14 @@ class Surveyor:
 
     async def _is_answered(self, node: KnownNode, attribute: int) -> bool:
         answered = self._awaited.setdefault((node.key, attribute), asyncio.Event())
-        for _ in range(_TRIES if node.answers else 1):
+        clock = asyncio.get_running_loop().time
+        while node.backoff.allows(clock()):
             await self._ask(node, attribute)
+            patience_s = _ALLOWANCE_S + self._seconds(_REST_T) + self._line.hold_up_s
             with suppress(TimeoutError):
-                async with asyncio.timeout(_ALLOWANCE_S + self._seconds(_REST_T)):
+                async with asyncio.timeout(patience_s):
                     return await answered.wait()
+            node.backoff.miss(clock(), patience_s)
         return False
 
     async def _ask(self, node: KnownNode, attribute: int) -> None:
@@ -130,10 +136,3 @@ class Surveyor:
 
     def _seconds(self, length_t: int) -> float:
         return length_t * timing.t_ns(self._line.speed) / 1e9
-
-
-def _take_first(nodes: dict[KnownNode, None]) -> KnownNode | None:
-    node = next(iter(nodes), None)
-    if node:
-        del nodes[node]
-    return node

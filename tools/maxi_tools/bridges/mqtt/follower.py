@@ -12,7 +12,7 @@ from maxi_tools.bridges.mqtt.entities import Event, Output
 from maxi_tools.bridges.mqtt.nodes import Node, Sink
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import BusError, MaxiError
-from maxi_tools.installer.master import Master
+from maxi_tools.installer.master import Writer
 from maxi_tools.telegrams import Telegram
 
 IDLE_S = 0.05
@@ -34,9 +34,9 @@ class Follower:
         password: Callable[[int], int],
     ) -> None:
         self._sink = sink
-        self._password = password
         self._nodes = [
-            Node(name, listing, topics, sink, interval_s) for name, listing in listings.items()
+            Node(name, listing, topics, sink, interval_s, Writer(password))
+            for name, listing in listings.items()
         ]
         self._concerned: dict[str | None, list[Node]] = defaultdict(list)
         self._events: dict[str | None, list[tuple[str, Event]]] = defaultdict(list)
@@ -44,8 +44,8 @@ class Follower:
         self._by_serial: dict[str | None, Node] = {}
         for node in self._nodes:
             listing = node.listing
-            names = {listing.own, identifiers.spell(listing.address[0])}
-            for name in names | listing.subscriptions | listing.groups:
+            names = {listing.profile.id, identifiers.spell(listing.address[0])}
+            for name in names | listing.profile.obeys:
                 self._concerned[name].append(node)
             for each in listing.entities:
                 if isinstance(each, Event):
@@ -66,7 +66,7 @@ class Follower:
             node.reset()
 
     def hear(self, telegram: Telegram) -> None:
-        if not telegram.ok or telegram.poll:
+        if not telegram.ok or telegram.poll or telegram.is_can:
             return
         if telegram.hex in self._echoes:
             self._echoes.remove(telegram.hex)
@@ -99,7 +99,7 @@ class Follower:
         gap_s = _EXCHANGE_T * timing.t_ns(connection.speed) / 1e9 / _SHARE_OF_LINE
         self._quiet_until_s = now_s + gap_s
         try:
-            connection.send(node.question(now_s, connection.patience_s(_EXCHANGE_BYTES)))
+            connection.send(node.question(now_s))
         except BusError as error:
             if not self._is_mute:
                 self._sink.remark(f"Cannot reach the nodes: {error}.")
@@ -107,13 +107,14 @@ class Follower:
             self.reset()
             raise
         self._is_mute = False
+        node.await_answer(connection.now(), connection.patience_s(_EXCHANGE_BYTES))
         return min(gap_s, IDLE_S)
 
     def command(self, topic: str, payload: str, connection: Connection) -> None:
         if topic not in self._outputs:
             raise MaxiError("no entity takes commands there")
         node, output = self._outputs[topic]
-        for plain in node.command(output, payload.strip(), Master(connection, self._password)):
+        for plain in node.command(output, payload.strip(), connection):
             self._echoes.append(plain.hex().upper())
             try:
                 connection.send(plain)
