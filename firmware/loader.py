@@ -10,14 +10,37 @@ from the end of both lists. All numbers have six digits.
 """
 
 import array
+import gc
 import sys
 
 import machine
 import vfs
+from uctypes import addressof
 
 # A call of any but the smallest function takes its frame from the first gap in the heap that fits.
 # `startup` frees this once all is built, so that the search for that gap is short.
 room_for_frames = bytearray(1024)
+
+
+def _aligned(size: int) -> "array.array[int] | None":
+    """Just after a collection, small things go in gaps, and big ones follow one another."""
+    gc.collect()
+    try:
+        zeros = bytearray(size)
+        bytearray(size + -addressof(zeros) % size)
+        arena = array.array("H", zeros)
+    except MemoryError:
+        return None
+    return None if addressof(arena) % size else arena
+
+
+# The line's ring, on a multiple of its size. The imports leave a Pico W no piece that big.
+room_for_ring = _aligned(16384)
+del _aligned
+
+# If garbage piles up, what the imports keep is strewn over the whole heap, and no buffer fits.
+gc.threshold(48_000)
+gc.collect()
 
 _ARCHIVE = "/maxi.bin"
 _MOUNTED_AT = "/firmware"

@@ -139,7 +139,7 @@ def _try_speeds(gpios: "dict[str, int]", speeds: "list[tuple[int, int]]") -> Non
     from maxi.rp2 import registers
 
     gc.collect()
-    ring = registers.aligned_halfwords(RING_WORDS)  # while the heap is in one piece
+    ring = registers.aligned_halfwords(RING_WORDS)
 
     from maxi.clock import Clock
     from maxi.link.link import Link

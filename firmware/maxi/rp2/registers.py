@@ -6,6 +6,7 @@ from array import array
 import rp2
 from uctypes import addressof, bytearray_at
 
+from maxi.link.symbols import RING_WORDS
 from maxi.native import const, micropython, ptr32
 
 TYPE_CHECKING = False
@@ -85,8 +86,6 @@ IO_PROC0_INTE0 = _IO_BANK + (0x248 if _IS_RP2350 else 0x100)
 IO_EDGE_LOW = const(0b0100)
 IO_EDGE_HIGH = const(0b1000)
 
-_BIG_BYTES = const(8192)  # more than any gap that start-up leaves in the heap
-
 
 def dma_channel() -> "Any":
     """An `rp2.DMA`, untyped because the stubs lack its register attributes."""
@@ -120,28 +119,17 @@ def reload_by(reload: "Any", channel: "Any", register: int, value: object) -> No
 def aligned_halfwords(count: int) -> "tuple[memoryview, int]":
     """Memory on a multiple of its size, as a DMA ring must be, and its address.
 
-    The heap has no aligned allocation, so a ring is cut from twice the room, unless it is big
-    and can be steered. Small ones are zeros.
+    The heap has no aligned allocation, so a ring is cut from twice the room. Small ones are zeros.
+    The one big one is the line's, for which the loader has usually found a place.
     """
     size = 2 * count
-    if size < _BIG_BYTES:
+    if count < RING_WORDS:
         arena = array("H", bytearray(2 * size))
     else:
         # From a range, an array needs no second buffer to be made.
-        arena = _steered(size) or array("H", range(2 * count))
+        arena = getattr(sys.modules["maxi"], "room_for_ring", None) or array("H", range(2 * count))
     first = -addressof(arena) % size // 2
     return memoryview(arena)[first : first + count], addressof(arena) + 2 * first
-
-
-def _steered(size: int) -> "array[int] | None":
-    """Just after a collection, small things go in gaps, and big ones follow one another."""
-    try:
-        zeros = bytearray(size)
-        bytearray(size + -addressof(zeros) % size)
-        arena = array("H", zeros)
-    except MemoryError:
-        return None
-    return None if addressof(arena) % size else arena
 
 
 def ring_size(halfwords: int) -> int:

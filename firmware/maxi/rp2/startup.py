@@ -24,8 +24,6 @@ if TYPE_CHECKING:
 
 _BOARD_FORMAT = const(1)
 
-# Made once, while the heap has 64 KB in one piece.
-gc.collect()
 _RING = registers.aligned_halfwords(RING_WORDS)
 
 # The running node, for a look at its counters from the REPL after Ctrl-C.

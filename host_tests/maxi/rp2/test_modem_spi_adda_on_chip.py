@@ -16,6 +16,9 @@ LONGEST = message(quick(2), bytes(range(256)).hex().upper() * 4 + "01020304" + "
 RAW = 0x00E
 SLOT_NS = 1250
 
+# As on a Pico W. The ring and the longest telegram must each still find 16 KB in one piece.
+SMALL_HEAP = {"boot.py": b"radio = bytearray(40 * 1024)"}
+
 
 class Uart:
     """A host's UART on input 0 and output 0, which obeys CTS."""
@@ -49,7 +52,8 @@ class Uart:
 
 def test_a_blank_node_is_a_modem_and_is_then_made_an_spi_master_and_a_converter(stock_uf2):
     bus = Bus("1M")
-    chip = boot(bus._cable, stock_uf2, {"object": "blank", "speed": "1M", "serial": "03214CCB3"})
+    keys = {"object": "blank", "speed": "1M", "serial": "03214CCB3"}
+    chip = boot(bus._cable, stock_uf2, keys, SMALL_HEAP)
     heard(bus, "FFFE", within_s=3)
     bus.run(0.05)
     uart = Uart(bus, chip, 1_000_000)
