@@ -152,6 +152,7 @@ class Timer:
         """Stop it for good, so that another timer can have its slot."""
         self.stop()
         self.slot = _CLOSED_SLOT
+        self.action = int  # the clock keeps the timer until then, but must not keep its owner
 
     @micropython.viper
     def _book(self, repeats: int, delay_us: int, laps: int) -> object:

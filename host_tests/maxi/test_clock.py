@@ -1,3 +1,5 @@
+import weakref
+
 import pytest
 
 from maxi.clock import Clock
@@ -47,3 +49,53 @@ def test_an_action_may_start_a_timer_that_was_made_before_its_own():
     assert clock.idle_us() == 5
     clock.advance(105)
     assert fired == ["earlier"]
+
+
+def test_a_closed_timer_cannot_be_started_and_leaves_its_slots_next_timer_alone():
+    clock = Clock(0)
+    fired = []
+    closed = clock.timer(lambda: fired.append("closed"))
+    closed.start_us(10)
+    closed.close()
+    size = len(clock.words)
+    clock.timer(lambda: fired.append("next")).start_us(30)
+    closed.start_us(20)
+    clock.advance(29)
+    closed.stop()
+    assert (fired, len(clock.words)) == ([], size)
+    clock.advance(30)
+    assert fired == ["next"]
+
+
+def test_a_closed_timer_lets_go_of_its_owner():
+    class Owner:
+        def act(self): ...
+
+    clock, owner = Clock(0), Owner()
+    clock.timer(owner.act).close()
+    owner = weakref.ref(owner)
+    assert owner() is None
+
+
+def test_timers_that_are_due_together_run_in_the_order_they_were_started():
+    clock = Clock(0)
+    fired = []
+    timers = [clock.timer(lambda number=number: fired.append(number)) for number in range(3)]
+    for number in (1, 2, 0):
+        timers[number].start_us(5)
+    clock.advance(5)
+    assert fired == [1, 2, 0]
+
+
+@pytest.mark.parametrize("start_us", [0, (1 << 29) - 250])
+def test_a_beat_keeps_its_phase_and_counts_the_beats_that_it_skips(start_us):
+    clock = Clock(start_us)
+    beats = []
+    timer = clock.timer(lambda: beats.append(timer.beat_us(100)))
+    timer.start_us(100)
+    waits = []
+    for now_us in (130, 199, 200, 675, 800):
+        clock.advance(start_us + now_us)
+        waits.append(clock.idle_us())
+    assert beats == [1, 1, 4, 2]
+    assert waits == [70, 1, 100, 25, 100]
