@@ -15,7 +15,7 @@ from graphlib import TopologicalSorter
 from itertools import count
 from pathlib import Path
 
-from maxi_tools.linker.modules import Constant, Foreign, Global, Meaning, Modules
+from maxi_tools.linker.modules import COMPILER_WORDS, Constant, Foreign, Global, Meaning, Modules
 from maxi_tools.linker.rewriter import Rewriter, Speller
 
 _PREFIX = "maxi_"
@@ -43,7 +43,7 @@ class Linker:
             Global(name, each.name)
             for name in self._uses
             for each in modules[name].body
-            if isinstance(each, ast.FunctionDef) and name != first
+            if isinstance(each, ast.FunctionDef) and name not in (first, COMPILER_WORDS)
         } - self._used
         self._units = self._group(first)
         self._texts = self._link()
@@ -60,11 +60,18 @@ class Linker:
         texts = {}
         for name in self._uses:
             lines = []
+            rebound, late = self._modules[name].rebound(), []
             for alias, meaning in self._modules[name].names.items():
                 if isinstance(meaning, Constant) and not alias.startswith("_"):
                     lines.append(f"{alias} = {meaning.value!r}")
                 elif isinstance(meaning, Global) and self._is_needed(meaning):
-                    lines.append(f"{self._import(meaning)} as {alias}")
+                    line = f"{self._import(meaning)} as {alias}"
+                    if alias in rebound:
+                        late.append(f"    if _name == {alias!r}: {line}; return {alias}")
+                    else:
+                        lines.append(line)
+            if late:  # a copy of these would go stale
+                lines += ["def __getattr__(_name):", *late, "    raise AttributeError(_name)"]
             is_package = self._modules.paths[name].stem == "__init__"
             texts[name.replace(".", "/") + "/__init__" * is_package] = "\n".join(lines)
         return texts

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 from typing import Any
 
 # MicroPython's compiler knows these names by their spelling, so they need no import.
-_COMPILER_WORDS = "maxi.native"
+COMPILER_WORDS = "maxi.native"
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,11 @@ Meaning = Constant | Global | Foreign | Namespace
 class Module:
     body: list[ast.stmt]  # without imports and constants
     names: dict[str, Meaning]
+
+    def rebound(self) -> set[str]:
+        """The names that its functions give new values to."""
+        nodes = ast.walk(ast.Module(self.body, []))
+        return {name for each in nodes if isinstance(each, ast.Global) for name in each.names}
 
 
 class Modules:
@@ -92,7 +97,7 @@ class Modules:
                 yield name, Foreign(each.name, None)
             elif source not in self.paths:
                 yield name, Foreign(source, each.name)
-            elif source != _COMPILER_WORDS:
+            elif source != COMPILER_WORDS:
                 yield name, self.member(source, each.name)
 
     def parse(self, name: str, text: str) -> Module:
