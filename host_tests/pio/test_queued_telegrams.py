@@ -152,3 +152,17 @@ def test_only_an_answer_is_given_up_after_16_losses_in_its_data(kind, flags, hea
     assert [each for each in other.heard if each != "?"] == [winner] * 16 + [loser] * heard + [NEXT]
     assert station.link.counters.lost_arbitration == 16
     assert station.link.counters.answer_dropped == 1 - heard
+
+
+def test_an_answer_that_a_short_circuit_takes_from_behind_an_event_leaves_no_trace(kind):
+    rig = Rig(kind, "1.2k")
+    station = rig.station()
+    rig.cable.shorted = True
+    station.send(SHORT)
+    station.send(NEXT, flags=sender.ANSWER)
+    rig.run(30)
+    rig.cable.shorted = False
+    while not station.link.counters.sent:
+        assert rig.now_t < 1e9 / rig.t_ns + 400
+        rig.run(50, step_t=50)
+    assert (station.heard, station.losses()) == ([SHORT], {"short_circuit": 1, "answer_dropped": 1})
