@@ -124,6 +124,11 @@ def test_a_lamp_imports_no_other_object(tmp_path):
     assert not {f"maxi_{name}" for name in ("boolean", "keypad", "adda")} & set(modules)
 
 
+def test_the_loader_makes_room_for_the_whole_ring():
+    """It runs before the firmware, and cannot import the size. DMA would overrun less."""
+    assert f"room_for_ring = _aligned({2 * symbols.RING_WORDS})" in sources.LOADER.read_text()
+
+
 @pytest.mark.parametrize("source", SOURCES, ids=lambda path: str(path.relative_to(sources.ROOT)))
 def test_compiles_for_the_pico(source):
     assert image.compile_module(source, source.name).startswith(b"M\x06")

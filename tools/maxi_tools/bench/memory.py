@@ -87,16 +87,16 @@ def _type(pico: Pico, plain: bytes) -> None:
 
 
 def _free(pico: Pico) -> int:
-    """The most of three readings, since a function that is running may hold a frame."""
-    return max(_read_free(pico) for _ in range(3))
+    """A running function may hold a frame, and even pauses would fall in step with a timer."""
+    return max(_read_free(pico, pause_s) for pause_s in (0.003, 0.006, 0.009, 0.003))
 
 
-def _read_free(pico: Pico) -> int:
+def _read_free(pico: Pico, pause_s: float) -> int:
     ram, mark = pico.chip.mcu.sram, struct.pack("<2I", *_MARK)
     at = bytes(ram).index(mark) + len(mark)
     _, count = struct.unpack_from("<2I", ram, at)
     pico.chip.set_input(_ASK, 1)
     pico.chip.run_until(lambda: struct.unpack_from("<2I", ram, at)[1] > count, within_s=0.1)
     pico.chip.set_input(_ASK, 0)
-    pico.bus.run(0.003)
+    pico.bus.run(pause_s)
     return int(struct.unpack_from("<I", ram, at)[0])
