@@ -14,9 +14,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# The places in `Scripts.symbols`.
+# The places in `Scripts.symbols`. Each zero has its long one behind it.
 SENT_ZERO = const(0)
-SENT_ONE = const(1)
 HEARD_ZERO = const(2)
 _SHORT_ONE = const(4)
 START_BIT = const(5)

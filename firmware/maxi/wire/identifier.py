@@ -54,13 +54,11 @@ def attribute_address(header: "bytes | bytearray") -> int:
     return (header[0] & 1) << 9 | header[1] << 1 | header[2] >> 7
 
 
-@micropython.viper
-def attribute_number(header: object) -> int:
+def attribute_number(header: "bytes | bytearray") -> int:
     """0-15 in an explicit header, and 0-7 in a network message's."""
-    plain = ptr8(header)
-    if (plain[0] & EXPLICIT_CODE) == EXPLICIT_CODE:
-        return (plain[1] << 1 | plain[2] >> 7) & 0xF
-    return plain[1] & (NETWORK_ATTRIBUTES - 1)
+    if is_explicit(header):
+        return attribute_address(header) & 0xF
+    return header[1] % NETWORK_ATTRIBUTES
 
 
 @micropython.viper

@@ -95,7 +95,7 @@ class Rewriter(ast.NodeTransformer):
             node.returns = None
             for argument in _arguments(node):
                 argument.annotation = None
-        node.decorator_list = node.decorator_list if is_viper else self._all(node.decorator_list)
+        node.decorator_list = self._all(node.decorator_list)
         node.args.defaults = self._all(node.args.defaults)
         names = [name for each in node.body for name in bound_by(each)]
         body = ast.Module(node.body, [])
