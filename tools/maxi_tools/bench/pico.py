@@ -1,7 +1,7 @@
 """An emulated Pico with a user's image on it, and the instruments round it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from maxi.wire import timing
@@ -16,6 +16,8 @@ STARTED_S = 0.5
 _TIMER_LOW = 0x28
 # The loop that waits reads the timer more often than this, and no piece of work is as short.
 _LONGEST_LOOK_CYCLES = 700
+# Falling asleep or waking takes about 3,000, and a turn of the main loop 8,000 or more.
+_SHORTEST_TURN_CYCLES = 5000
 
 
 def message(identifier: str, data_type: str, value: object) -> bytes:
@@ -71,28 +73,33 @@ class Pico:
         """Run, and count the cycles outside the loop that waits for news."""
         del self._looks[:-1]
         self.bus.run(seconds)
-        gaps = (later - earlier for earlier, later in pairwise(self._looks))
-        return sum(gap for gap in gaps if gap > _LONGEST_LOOK_CYCLES)
+        return sum(gap for gap in self._gaps() if gap > _LONGEST_LOOK_CYCLES)
 
     def backlog_cycles(self, plain: list[bytes]) -> int:
         """Let telegrams arrive while the CPU is stopped, and count until it next has to wait."""
-        self.play([plain[0]])  # so that it is not asleep
-        self._run_until_waiting(timing.START_T * self.t_ns / 1e9 + 20e-6)
+        self.play(plain[:1])  # so that it is not asleep
+        self._run_turns()
         self.chip.stall(True)
         self.play(plain)
         self.bus.run(timing.START_T * self.t_ns / 1e9)
         self.chip.stall(False)
-        del self._looks[:-1]
-        self._run_until_waiting(50e-6)
-        works = [pair for pair in pairwise(self._looks) if pair[1] - pair[0] > _LONGEST_LOOK_CYCLES]
-        return works[-1][1] - works[0][0]
+        return self._run_turns()
 
-    def _run_until_waiting(self, first_s: float) -> None:
-        self.bus.run(first_s)
-        core = self.chip.mcu.core
-        self.chip.run_until(
-            lambda: (
-                len(self._looks) > 3 and core.cycles - self._looks[-3] < 2 * _LONGEST_LOOK_CYCLES
-            ),
-            within_s=1,
-        )
+    def _run_turns(self) -> int:
+        """Run through the main loop's next unbroken series of turns, and count their cycles."""
+        del self._looks[:-1]
+        self.chip.run_until(self._series_cycles, within_s=1)
+        return self._series_cycles()
+
+    def _series_cycles(self) -> int:
+        """0 until it is over. Between two turns the timer is read twice, and in a wait more."""
+        cycles = 0
+        for gap, next_gap in pairwise(self._gaps()):
+            if gap >= _SHORTEST_TURN_CYCLES or (cycles and next_gap >= _SHORTEST_TURN_CYCLES):
+                cycles += gap
+            elif cycles:
+                return cycles
+        return 0
+
+    def _gaps(self) -> Iterator[int]:
+        return (later - earlier for earlier, later in pairwise(self._looks))

@@ -8,6 +8,7 @@ from maxi.wire import identifier, timing
 from maxi_tools import devices, speeds
 from maxi_tools.bench.figure import Figure
 from maxi_tools.bench.pico import BOARD, Pico, message, percentile_99
+from maxi_tools.errors import MaxiError
 
 LINE_RATE_AT_250K = 1908  # 4-bit telegrams a second, at their mean length of 262T (§2.9)
 
@@ -66,12 +67,14 @@ def full_load() -> Iterator[Figure]:
 
 def commands() -> Iterator[Figure]:
     pico = Pico(**_RELAY, speed="250k")
+    edges = pico.edges(BOARD.outputs[0])
     each = pico.backlog_cycles([_ON, _OFF] * _BACKLOG) / (2 * _BACKLOG)
+    if len(edges) != 2 * _BACKLOG:
+        raise MaxiError(f"the count of cycles ended after {len(edges)} commands")
     yield Figure(
         "Commands that a relay can take", BOARD.clock_hz / each, "a second", LINE_RATE_AT_250K, True
     )
 
-    edges = pico.edges(BOARD.outputs[0])
     dice, delays_us = random.Random(1), []
     for number in range(_SAMPLES):
         pico.bus.run(dice.uniform(0, 0.004))
