@@ -1,8 +1,10 @@
+import sys
+
 import pytest
 from hypothesis import settings
 
 from host_tests.rig import BOARD
-from maxi_tools import stock
+from maxi_tools import cli, stock
 from maxi_tools.errors import MaxiError
 
 settings.register_profile("repeatable", deadline=None, derandomize=True)
@@ -45,3 +47,20 @@ def stock_uf2():
         return stock.locate(BOARD)
     except MaxiError as error:
         pytest.skip(f"the chip tier needs stock MicroPython: {error}")
+
+
+@pytest.fixture
+def maxi(monkeypatch, capsys, tmp_path):
+    """Runs the command in a scratch folder, and returns what it printed or complained of."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+
+    def maxi(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["maxi", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            cli.main()
+        maxi.output = output = capsys.readouterr()
+        assert ended.value.code == status, output.err
+        return output.err if status else output.out
+
+    return maxi
