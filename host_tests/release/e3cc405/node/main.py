@@ -1,0 +1,4 @@
+import maxi
+from maxi_core import run as run
+pass
+run()
