@@ -16,7 +16,7 @@ test: .venv/ready
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 soak: .venv/ready
-	$(BIN)/pytest -n auto --dist worksteal host_tests/faults host_tests/maxi_tools/test_fuzz_*.py \
+	$(BIN)/pytest -n auto --dist worksteal host_tests/faults host_tests/maxi_tools/*/test_fuzz_*.py \
 		--soak --seed $(SEED) $(ARGS)
 
 # The firmware is checked against MicroPython's library, and the tools against CPython's.
@@ -28,7 +28,7 @@ lint: .venv/ready $(STUBS)/ready
 		--follow-imports silent --cache-dir .mypy_cache/firmware firmware pio
 
 bench: .venv/ready
-	$(BIN)/python -m maxi_tools.bench $(ARGS)
+	$(BIN)/python -m maxi_bench $(ARGS)
 
 flash: .venv/ready
 	@test -n "$(DEVICE)" || { echo "Name a device file: make flash DEVICE=examples/wall-switch.toml"; exit 2; }

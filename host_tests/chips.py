@@ -4,8 +4,9 @@ from itertools import pairwise
 
 from host_tests.reference import explicit, write
 from host_tests.rig import BOARD
-from maxi_tools import devices, image, uf2
-from maxi_tools.emulator.chip import Chip
+from maxi_emulator.chip import Chip
+from maxi_tools.build import image, uf2
+from maxi_tools.files import devices
 
 TX_ENABLE = BOARD.line["tx_enable"]
 

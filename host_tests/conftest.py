@@ -4,7 +4,8 @@ import pytest
 from hypothesis import settings
 
 from host_tests.rig import BOARD
-from maxi_tools import cli, stock
+from maxi_tools import cli
+from maxi_tools.build import stock
 from maxi_tools.errors import MaxiError
 
 settings.register_profile("repeatable", deadline=None, derandomize=True)

@@ -6,8 +6,9 @@ from host_tests import reference
 from maxi.clock import Clock
 from maxi.link import receiver
 from maxi.link.link import Link
-from maxi_tools import boards, speeds
-from maxi_tools.emulator.engine import Engine
+from maxi_emulator.engine import Engine
+from maxi_tools.files import boards
+from maxi_tools.notation import speeds
 from maxi_tools.sim.cable import Cable, Tap
 from maxi_tools.sim.line import SimLine
 

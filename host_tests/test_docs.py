@@ -6,8 +6,9 @@ import pytest
 
 from maxi.attributes import fields
 from maxi.link.counters import Counters
-from maxi_tools import busfiles, sources
-from maxi_tools.devices.keys import OBJECTS
+from maxi_tools import sources
+from maxi_tools.files import busfiles
+from maxi_tools.files.devices.keys import OBJECTS
 
 
 def page(name):

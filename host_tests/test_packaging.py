@@ -7,7 +7,9 @@ import zipfile
 
 import pytest
 
-from maxi_tools import boards, devices, image, sources, uf2
+from maxi_tools import sources
+from maxi_tools.build import image, uf2
+from maxi_tools.files import boards, devices
 
 BUILD = """
 from maxi_tools import boards, devices, image, selftest, sources

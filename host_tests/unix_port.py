@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from maxi_tools import sources
-from maxi_tools.linker import Linker
+from maxi_tools.build.linker import Linker
 
 
 @cache

@@ -1,6 +1,6 @@
 """The transmitter of Max-i 16.1 §1.7.2, with the arbitration of §1.9: 26 instructions.
 
-It plays a script that DMA feeds it, one halfword a symbol, and takes all its timing from the
+It plays a sequence that DMA feeds it, one halfword a symbol, and takes all its timing from the
 receiver. A symbol has three phases, each of which ends early if a pulse is accepted:
 
     watch   a pulse here is another node's 0-bit against this node's 1-bit: lost
@@ -8,7 +8,7 @@ receiver. A symbol has three phases, each of which ends early if a pulse is acce
     drive   the line must answer within the self-hold time, or it is shorted
 
 A symbol without a drive phase only listens. If its pulse does not come, the machine skips to the
-next script, so telegrams can follow one another without the CPU. That also makes the same program
+next sequence, so telegrams can follow one another without the CPU. That also makes the same program
 a fast-poll answerer (§2.7): it listens through the identifier, and drives the rest. The two roles
 differ in two instructions, which a machine keeps in its ISR and Y.
 """
@@ -52,7 +52,7 @@ def listen(from_t: int, until_t: int) -> int:
 
 
 def silence(until_t: int) -> int:
-    """End a script, but lose to any edge before this time after the last one."""
+    """End a sequence, but lose to any edge before this time after the last one."""
     return _symbol(until_t, (until_t + 1) * CYCLES_PER_T - _WATCH_ENDS, 0)
 
 
@@ -63,9 +63,9 @@ def _symbol(limit_t: int, pause_cycles: int, self_hold_t: int) -> int:
     return watch << 9 | (pause_cycles // 2 - watch) << 2 | drive
 
 
-# Ends a script: it listens for a pulse sooner than any can come.
+# Ends a sequence: it listens for a pulse sooner than any can come.
 STOP = _symbol(0, 2, 0)
-# A machine whose script has ended skips to this, and begins the next.
+# A machine whose sequence has ended skips to this, and begins the next.
 REWIND = 0
 
 

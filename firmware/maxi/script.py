@@ -34,7 +34,7 @@ class _Value:
         exponent = ((signature >> 12) ^ 0x80) - 0x80
         self.is_number = is_fix(signature >> 8) or signature >> 8 == RAW
         self.data = bytearray(2 if self.is_number else 0)
-        self._at_hand = (sender, self.identifier, signature, self.data, len(self.data))
+        self._hot_objects = (sender, self.identifier, signature, self.data, len(self.data))
         self._step: float = 2.0 ** (exponent - _BITS + self._signed)
 
     def decode(self, message: "Message") -> float:
@@ -60,7 +60,7 @@ class _Value:
     @micropython.viper
     def send(self, nibble: int) -> object:
         """As bytecode, a call with so many arguments would take its frame from the heap."""
-        sender, identifier, signature, data, size = self._at_hand
+        sender, identifier, signature, data, size = self._hot_objects
         return sender.send_message(identifier, signature, nibble, data, size, 0, None)
 
 

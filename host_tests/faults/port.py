@@ -11,7 +11,7 @@ from maxi.attributes.settings import Settings
 from maxi.clock import Clock
 from maxi.link import symbols
 from maxi.link.link import Link
-from maxi_tools import devices
+from maxi_tools.files import devices
 from maxi_tools.sim.pins import SimPins
 
 TELEGRAM_US = 600

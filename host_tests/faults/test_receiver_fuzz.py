@@ -7,7 +7,7 @@ from host_tests.faults.coding import identifier_of, scramble
 from host_tests.faults.port import FedLink, words
 from host_tests.reference import LAMPCTRL, TIME, id_check, message, quick
 from maxi.link.link import NOT_SHARED
-from maxi_tools import telegrams
+from maxi_tools.notation import telegrams
 
 # By identifier: the data type, and the reception delay.
 SUBSCRIBED = {quick(1): (TIME, None), "0FEA3094": (LAMPCTRL, 0), "7D03": (LAMPCTRL, 3)}

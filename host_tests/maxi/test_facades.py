@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from host_tests.unix_port import linked
-from maxi_tools.linker import Linker
+from maxi_tools.build.linker import Linker
 
 
 def printed(folder, program):

@@ -1,5 +1,4 @@
-import ast
-
+from host_tests.imports import imported
 from maxi_tools import sources
 
 FLOOR = ["native", "clock", "port", "status"]
@@ -9,14 +8,6 @@ MODULES = [
     for path in sorted(sources.PACKAGE.rglob("*.py"))
     if path.parent != sources.PACKAGE or path.stem != "__init__"
 ]
-
-
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def test_imports_point_down_the_stairs_and_only_the_port_reaches_hardware_or_time():

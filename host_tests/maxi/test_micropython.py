@@ -8,7 +8,9 @@ from host_tests import reference
 from host_tests.reference import PATTERN, TIME, eye_curve, message, quick, stamp
 from host_tests.unix_port import run_script
 from maxi.link import symbols
-from maxi_tools import devices, image, sources
+from maxi_tools import sources
+from maxi_tools.build import image
+from maxi_tools.files import devices
 
 SOURCES = sorted(
     [sources.MAIN, sources.LOADER, *sources.PACKAGE.rglob("*.py"), *sources.PIO.rglob("*.py")]

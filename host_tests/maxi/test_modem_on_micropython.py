@@ -8,7 +8,7 @@ from host_tests.dmx512 import GATEWAY, GROUP_1, common
 from host_tests.maxi.test_micropython import on_the_line, ring_words
 from host_tests.reference import bits, line_bits, message, quick
 from host_tests.unix_port import run_script
-from maxi_tools import devices
+from maxi_tools.files import devices
 
 MODEM = {"object": "modem", "id": "Q0009", "subscribe": "Q0002", "delay": 6}
 TELEGRAMS = [message(quick(1), "F"), message(quick(2), "A5" * 200 + "0"), quick(3), "7D04"]

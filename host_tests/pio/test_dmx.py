@@ -4,9 +4,9 @@ import pytest
 
 from host_tests.dmx512 import BREAK, GATEWAY, common, frame, play, slot, slots
 from host_tests.rig import BOARD
-from maxi_tools.emulator.engine import import_driver
-from maxi_tools.emulator.pads import Pads
-from maxi_tools.emulator.shims import Hardware
+from maxi_emulator.engine import import_driver
+from maxi_emulator.pads import Pads
+from maxi_emulator.shims import Hardware
 from maxi_tools.sim import Bus
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.pins import SimPins

@@ -7,7 +7,7 @@ import pytest
 from host_tests.reference import line_bits, message, quick, symbols_t, write
 from host_tests.rig import Rig
 from maxi.link import sender
-from maxi_tools import speeds
+from maxi_tools.notation import speeds
 
 SHORT, NEXT = message(quick(1), "F"), message(quick(2), "5")
 

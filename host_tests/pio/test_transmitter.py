@@ -7,7 +7,7 @@ import pytest
 
 from host_tests.reference import SPEEDS_T_NS, TEMPORARY_OFF, line_bits, message, quick, symbols_t
 from host_tests.rig import BOARD, FAST, LONGEST_LINE_T, SAMPLE_T, SLOW, Rig
-from maxi_tools import speeds
+from maxi_tools.notation import speeds
 
 COLOUR = "000FFF800040601D80"
 

@@ -8,11 +8,13 @@ import typer
 
 from host_tests.maxi_tools.bridges import mqtt_site
 from host_tests.rig import BOARD
-from maxi_tools import boards, cli, connections, devices, flash, image, selftest
+from maxi_emulator.chip import Chip
+from maxi_tools import cli, connections
 from maxi_tools.bridges.mqtt import discovery
+from maxi_tools.build import flash, image, selftest
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.streams import SimulatedStream
-from maxi_tools.emulator.chip import Chip
+from maxi_tools.files import boards, devices
 from maxi_tools.sim.pins import MemoryStorage
 
 

@@ -132,7 +132,7 @@ class Link:
         self._listeners: list[Listener] = []
         self._for_polls = self._for_messages = 0  # a bit for each listener
         heard, message = self.receiver, self._message
-        self._at_hand = (heard.state, heard.telegram, message, message.data, self._listeners)
+        self._hot_objects = (heard.state, heard.telegram, message, message.data, self._listeners)
 
     def _listen(self, header: bytes, ignored: bytes, kinds: int, listener: "Listener") -> None:
         self.receiver.filter.add(header, ignored)
@@ -144,7 +144,7 @@ class Link:
     @micropython.viper
     def _deliver(self) -> object:
         """Give each listener its share of the telegram, or count why it gets none."""
-        state, plain, message, data, listeners = self._at_hand
+        state, plain, message, data, listeners = self._hot_objects
         results = ptr32(state)
         length = results[int(receiver.LENGTH)]
         matches = results[int(receiver.FOUND_MATCHES)]

@@ -82,7 +82,7 @@ class Sender:
         ]
         self._state = array("I", [0, 0, PENDING, 0, 0, 0, 0])
         self._pause = clock.timer(self._resume)
-        self._at_hand = (self._state, self._queue, take_priorities_seen, self._hand_over)
+        self._hot_objects = (self._state, self._queue, take_priorities_seen, self._hand_over)
         self._read_outcome = line.outcome
 
     def has_room(self) -> bool:
@@ -133,7 +133,7 @@ class Sender:
     @micropython.viper
     def advance(self) -> object:
         """Act on what `look` saw, and give the line all that it can take."""
-        words, _, _, hand_over = self._at_hand
+        words, _, _, hand_over = self._hot_objects
         state = ptr32(words)
         if state[_OUTCOME] != int(PENDING):
             self._finish()
@@ -153,7 +153,7 @@ class Sender:
 
     @micropython.viper
     def _add(self, telegram: object, length: int, flags: object, done: object) -> object:
-        words, queue, _, hand_over = self._at_hand
+        words, queue, _, hand_over = self._hot_objects
         state = ptr32(words)
         if state[_WAITING] == _QUEUE_LENGTH:
             self._make_room()
@@ -175,7 +175,7 @@ class Sender:
     @micropython.viper
     def _hand_over(self) -> object:
         """Give the line the first two telegrams, as far as it can take them."""
-        words, queue, take_priorities_seen, _ = self._at_hand
+        words, queue, take_priorities_seen, _ = self._hot_objects
         state = ptr32(words)
         if state[_IS_SUSPENDED] or state[_OUTCOME] != int(PENDING):
             return None
@@ -198,7 +198,7 @@ class Sender:
 
     @micropython.viper
     def _finish(self) -> object:
-        words, queue, take_priorities_seen, _ = self._at_hand
+        words, queue, take_priorities_seen, _ = self._hot_objects
         state = ptr32(words)
         outcome = state[_OUTCOME]
         state[_OUTCOME] = int(PENDING)
@@ -265,7 +265,7 @@ class Sender:
     @micropython.viper
     def _make_room(self) -> object:
         """An answer can be asked for again. Of events, a subscriber needs the newest most."""
-        words, queue, _, _ = self._at_hand
+        words, queue, _, _ = self._hot_objects
         first = ptr32(words)[_FIRST]
         oldest = int(self.attempt) if int(self.attempt) > _NOTHING else 0
         for place in range(oldest, _QUEUE_LENGTH):
@@ -282,7 +282,7 @@ class Sender:
     @micropython.viper
     def _give_up(self, place: int) -> object:
         """Those before it move up, and it takes the place that comes free."""
-        words, queue, _, _ = self._at_hand
+        words, queue, _, _ = self._hot_objects
         state = ptr32(words)
         if not place:
             state[_LOSSES_IN_DATA] = 0

@@ -68,7 +68,7 @@ class Dimmer:
         self._duties = array("I", bytes(4 * _OUTPUTS))
         mask = sum(1 << each[0] for each in routes)
         self.modulator = controller.pins.modulator(mask, bits, inverted)
-        self._at_hand = (self._state, self._duties, timer.beat_us, self.modulator.show)
+        self._hot_objects = (self._state, self._duties, timer.beat_us, self.modulator.show)
 
     def fade(self, levels: bytearray, filter_code: int) -> None:
         """The first call takes its levels at once: they are those that the pins had before."""
@@ -96,7 +96,7 @@ class Dimmer:
     @micropython.viper
     def _step(self) -> object:
         """Steps that come faster than they can be shown are taken together."""
-        words, duties, beat_us, show = self._at_hand
+        words, duties, beat_us, show = self._hot_objects
         state = ptr32(words)
         steps = int(beat_us(state[_PERIOD_US]))
         moving = 1

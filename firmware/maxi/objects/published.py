@@ -54,7 +54,7 @@ class PublishedValue:
         answers.on_clear = self._offer
         self._withdraw = answers.withdraw
         sender = controller.link.sender
-        self._at_hand = (
+        self._hot_objects = (
             self._forcing,
             answers,
             self._publisher,
@@ -167,7 +167,7 @@ class PublishedValue:
 
     @micropython.viper
     def _send(self, header: object, size: int, flags: object) -> object:
-        forcing, answers, publisher, value, done, sender = self._at_hand
+        forcing, answers, publisher, value, done, sender = self._hot_objects
         if forcing.running:
             value = self._forced
         elif not self.is_valid:

@@ -3,7 +3,7 @@
 from machine import Pin
 
 from maxi.native import micropython, ptr16
-from maxi.rp2 import script
+from maxi.rp2 import sequence
 from maxi.rp2.answerer import Answerer
 from maxi.rp2.receiver import PioReceiver
 from maxi.rp2.sender import PioSender
@@ -15,7 +15,7 @@ class PioLine(PioSender):
         super().__init__(pins)
         self._pins = pins
         self._enable = Pin(pins["tx_enable"], Pin.OUT, value=0)
-        self._receiver = PioReceiver(pins, script.pio_hz(speed), ring)
+        self._receiver = PioReceiver(pins, sequence.pio_hz(speed), ring)
         self.ring = self._receiver.ring.words
         self.countdown = self._receiver.ring.countdown
         self._start_transmitter(speed)
@@ -23,7 +23,7 @@ class PioLine(PioSender):
     def set_speed(self, speed: int) -> None:
         if speed != self._speed:
             self._stop_transmitter()
-            self._receiver.restart(script.pio_hz(speed))
+            self._receiver.restart(sequence.pio_hz(speed))
             self._start_transmitter(speed)
 
     def offer(self, local: int, line_bytes: bytearray, length: int, header_length: int) -> bool:
@@ -43,11 +43,11 @@ class PioLine(PioSender):
 
     def _start_transmitter(self, speed: int) -> None:
         self._speed = speed
-        self._scripts = scripts = script.Scripts(self._pins, speed)
-        self.start_sender(scripts)
+        self._sequences = sequences = sequence.Sequences(self._pins, speed)
+        self.start_sender(sequences)
         # The local bit changes the scrambled identifier, so each value of it has its own.
-        self._answerers = first, second = Answerer(scripts, 1), Answerer(scripts, 2)
-        self._gates = (first.script, first.gate, second.script, second.gate)
+        self._answerers = first, second = Answerer(sequences, 1), Answerer(sequences, 2)
+        self._gates = (first.sequence, first.gate, second.sequence, second.gate)
 
     def _stop_transmitter(self) -> None:
         # First, and before any branch, where MicroPython could raise a second KeyboardInterrupt.
@@ -55,4 +55,4 @@ class PioLine(PioSender):
         self.stop_sender()
         for answerer in self._answerers:
             answerer.close()
-        self._scripts.close()
+        self._sequences.close()

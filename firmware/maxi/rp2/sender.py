@@ -7,23 +7,23 @@ from uctypes import addressof
 
 from maxi.link.symbols import LOST, PENDING, SENT, SHORTED
 from maxi.native import const, micropython, ptr16, ptr32
-from maxi.rp2 import registers, script
+from maxi.rp2 import registers, sequence
 from maxi.wire.telegram import MAX_VALUE_LENGTH
 from pio import transmitter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.rp2.script import Scripts
+    from maxi.rp2.sequence import Sequences
 
-# A script is the start and priority bits, the telegram's bits, an ending and two stops. Once the
+# A sequence is the start and priority bits, the telegram's bits, an ending and two stops. Once the
 # machine has taken the stops, it has sent the rest.
 _BEFORE_BITS = const(2)
 _AFTER_BITS = const(3)
 
-# Short scripts follow one another through the buffer. At its end, the one that is playing is copied
-# to the start, where it and the next must not reach the original.
-_SHORT_SCRIPT = 1 + _BEFORE_BITS + 8 * MAX_VALUE_LENGTH + _AFTER_BITS  # with a rewind
-_BUFFER_WORDS = 4 * _SHORT_SCRIPT
+# Short sequences follow one another through the buffer. At its end, the one that is playing is
+# copied to the start, where it and the next must not reach the original.
+_SHORT_SEQUENCE = 1 + _BEFORE_BITS + 8 * MAX_VALUE_LENGTH + _AFTER_BITS  # with a rewind
+_BUFFER_WORDS = 4 * _SHORT_SEQUENCE
 
 # The places in `state`. Those without an underscore are for `maxi.rp2.waiter` too.
 IS_PENDING = const(0)
@@ -49,11 +49,11 @@ class PioSender:
         self.state = array("I", [0] * _ABORT + [registers.DMA_ABORT, registers.DMA_BUSY])
         self._buffer = array("H", bytes(2 * _BUFFER_WORDS))
 
-    def start_sender(self, scripts: "Scripts") -> None:
-        self._symbols = scripts.symbols
-        self._machine, self._feed, self._role = scripts.machine(0)
+    def start_sender(self, sequences: "Sequences") -> None:
+        self._symbols = sequences.symbols
+        self._machine, self._feed, self._role = sequences.machine(0)
         channel = self._feed.channel
-        script.feed(self._feed, 0, channel)
+        sequence.feed(self._feed, 0, channel)
         self.state[_CHANNEL] = 1 << channel
         self.state[FEED] = channel * registers.DMA_CHANNEL_BYTES // 4
         self._gather()
@@ -73,7 +73,7 @@ class PioSender:
             # A modem's long telegram. From a range, the array needs no second buffer to be made.
             self._buffer = array("H", range(pulses + _AFTER_BITS))
             self._gather()
-        state, symbols, role, buffer = self._at_hand
+        state, symbols, role, buffer = self._hot_objects
         _write(buffer, 0, symbols, line_bytes, length, header_length, priority)
         _load(state, role, pulses, 1)
         return None
@@ -94,10 +94,10 @@ class PioSender:
     @micropython.viper
     def send_next(self, line_bytes: object, length: int, header_length: int, priority: int) -> bool:
         """A running channel cannot be given more, so it is stopped and started anew."""
-        words, symbols, _, buffer = self._at_hand
+        words, symbols, _, buffer = self._hot_objects
         state = ptr32(words)
         own = state[_PULSES] + _AFTER_BITS
-        if length > int(MAX_VALUE_LENGTH) or own >= int(_SHORT_SCRIPT) or not state[IS_PENDING]:
+        if length > int(MAX_VALUE_LENGTH) or own >= int(_SHORT_SEQUENCE) or not state[IS_PENDING]:
             return False
         dma = ptr32(registers.DMA)
         if not dma[state[FEED] + int(registers.DMA_TRANS_COUNT)] and not (
@@ -164,7 +164,7 @@ class PioSender:
         return max(0, self.state[_DONE] - _BEFORE_BITS)
 
     def _gather(self) -> None:
-        self._at_hand = (self.state, self._symbols, self._role, self._buffer)
+        self._hot_objects = (self.state, self._symbols, self._role, self._buffer)
         self.state[_ADDRESS] = addressof(self._buffer)
 
     def _is_high(self) -> bool:
@@ -173,7 +173,7 @@ class PioSender:
 
 @micropython.viper
 def _load(state_array: object, role: object, pulses: int, starts: int) -> object:
-    """Stop the machine, and make it ready for the script at the start of the buffer."""
+    """Stop the machine, and make it ready for the sequence at the start of the buffer."""
     state = ptr32(state_array)
     dma = ptr32(registers.DMA)
     pio = ptr32(registers.PIO1)
@@ -181,7 +181,7 @@ def _load(state_array: object, role: object, pulses: int, starts: int) -> object
     dma[state[_ABORT]] = state[_CHANNEL]
     while dma[feed + int(registers.DMA_CTRL)] & state[_BUSY]:
         pass
-    script.rewind(role)
+    sequence.rewind(role)
     pio[int(registers.PIO_IRQ)] = int(transmitter.HALTED_FLAG) | int(transmitter.SHORTED_FLAG)
     state[_PULSES] = pulses
     state[_END] = pulses + _AFTER_BITS
@@ -204,15 +204,15 @@ def _write(
 ) -> object:
     target = ptr16(buffer)
     known = ptr16(symbols)
-    kind = int(script.SENT_ZERO)
+    kind = int(sequence.SENT_ZERO)
     stop = int(transmitter.STOP)
-    target[at] = known[int(script.START_BIT)]
+    target[at] = known[int(sequence.START_BIT)]
     target[at + 1] = known[kind + priority]
     at += _BEFORE_BITS
-    script.write_bits(at, buffer, symbols, kind, line_bytes, 0, length, header)
+    sequence.write_bits(at, buffer, symbols, kind, line_bytes, 0, length, header)
     at += length << 3
     # A pulse in the silence after a message means that a longer one began with the same bits.
     # After a poll it is the answer.
-    target[at] = stop if length == header else known[int(script.SILENCE)]
+    target[at] = stop if length == header else known[int(sequence.SILENCE)]
     target[at + 1] = target[at + 2] = stop
     return None

@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from host_tests.reference import TIME, message, quick, set_bits
-from maxi_tools import devices
+from maxi_tools.files import devices
 
 RAW = 0x00E
 

@@ -8,8 +8,9 @@ import pytest
 from host_tests.chips import commission
 from host_tests.dmx512 import GATEWAY, GROUP_1, common
 from host_tests.reference import SPEEDS_T_NS, id_word, message, quick, write
-from maxi_tools import devices, sources
+from maxi_tools import sources
 from maxi_tools.errors import MaxiError
+from maxi_tools.files import devices
 from maxi_tools.sim import Bus
 
 RGBW = {"object": "lamp", "id": "Q0100", "colours": "rgbw", "group": 1}

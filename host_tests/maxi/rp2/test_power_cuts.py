@@ -2,7 +2,8 @@
 
 from host_tests.rig import BOARD
 from host_tests.unix_port import run_script
-from maxi_tools import devices, image
+from maxi_tools.build import image
+from maxi_tools.files import devices
 
 SAVES = 50
 UNPROGRAMMED = 2**36 - 1

@@ -8,8 +8,9 @@ import pytest
 from host_tests.chips import run, share_high
 from host_tests.reference import eye_curve
 from host_tests.rig import BOARD
-from maxi_tools import sources, speeds
-from maxi_tools.emulator.chip import Chip
+from maxi_emulator.chip import Chip
+from maxi_tools import sources
+from maxi_tools.notation import speeds
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.monitor import Monitor
 

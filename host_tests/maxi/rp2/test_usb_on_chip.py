@@ -11,7 +11,7 @@ from host_tests.chips import TX_ENABLE, ask, boot, heard, run
 from host_tests.reference import TIME, message, quick
 from host_tests.rig import Rig
 from maxi.attributes import store
-from maxi_tools import flash
+from maxi_tools.build import flash
 from maxi_tools.errors import MaxiError
 from maxi_tools.sim import Bus
 

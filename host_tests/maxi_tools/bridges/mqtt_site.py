@@ -3,11 +3,11 @@
 import json
 from itertools import pairwise
 
-from maxi_tools import busfiles
 from maxi_tools.bridges.mqtt import catalogue, discovery
 from maxi_tools.bridges.mqtt.follower import Follower
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.streams import SimulatedStream
+from maxi_tools.files import busfiles
 from maxi_tools.sim import server
 
 TOPICS = discovery.Topics("b", "homeassistant")

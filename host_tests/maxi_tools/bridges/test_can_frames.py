@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from host_tests.chips import read
 from host_tests.reference import LAMPCTRL, PATTERN, TEMPORARY_OFF, explicit, message, quick, write
 from maxi.wire.signature import expand_type
-from maxi_tools import canframes, sources, telegrams
-from maxi_tools.canframes import Frame
+from maxi_tools import sources
+from maxi_tools.notation import canframes, telegrams
+from maxi_tools.notation.canframes import Frame
 from maxi_tools.sim import Bus
 
 CAN, UNDEF = 0xCAF, 0x0FF

@@ -18,7 +18,8 @@ import pytest
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from maxi_tools import busfiles, sources
+from maxi_tools import sources
+from maxi_tools.files import busfiles
 from maxi_tools.sim import server
 
 HOST = "127.0.0.1"

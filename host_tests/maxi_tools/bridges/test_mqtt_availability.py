@@ -10,8 +10,8 @@ from host_tests.maxi_tools.bridges.mqtt_site import (
     SENSOR,
 )
 from maxi_tools.errors import BusError, NodeError
-from maxi_tools.installer.master import Master
-from maxi_tools.installer.traffic import seconds_on_line
+from maxi_tools.installation.master import Master
+from maxi_tools.installation.traffic import seconds_on_line
 
 
 def test_a_dead_node_goes_offline_alone_and_its_replacement_is_found(build):

@@ -13,11 +13,12 @@ from host_tests.maxi_tools.bridges.mqtt_site import (
     TOPICS,
     listed,
 )
-from maxi_tools import busfiles, connections, sources
+from maxi_tools import connections, sources
 from maxi_tools.bridges.mqtt import catalogue, discovery
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.errors import MaxiError
+from maxi_tools.files import busfiles
 from maxi_tools.sim import server
 
 HOUSE = sources.EXAMPLES / "house" / "house.toml"

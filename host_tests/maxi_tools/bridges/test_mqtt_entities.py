@@ -4,7 +4,7 @@ import pytest
 
 from host_tests.maxi_tools.bridges.mqtt_site import CONTACT, KEYPAD, LAMP, RELAY, SENSOR, SWITCH
 from maxi_tools.errors import MaxiError, PasswordError
-from maxi_tools.installer.master import Master
+from maxi_tools.installation.master import Master
 
 
 def test_states_from_before_the_start_are_found_and_precede_availability(build):

@@ -1,6 +1,6 @@
 from host_tests.reference import line_bits, message, quick
 from maxi.link.symbols import PENDING, SENT
-from maxi_tools import speeds
+from maxi_tools.notation import speeds
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.line import SimLine
 from maxi_tools.sim.monitor import Monitor

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from maxi_tools import busfiles
+from maxi_tools.files import busfiles
 
 DEADLINE_S = 60
 
@@ -41,11 +41,11 @@ def until():
 @pytest.fixture
 def running():
     @asynccontextmanager
-    async def running(station):
-        async with station:
-            task = asyncio.create_task(station.run())
+    async def running(backend):
+        async with backend:
+            task = asyncio.create_task(backend.run())
             try:
-                yield station
+                yield backend
                 assert not task.done(), task.exception()
             finally:
                 task.cancel()

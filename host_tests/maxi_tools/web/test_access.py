@@ -10,7 +10,7 @@ import pytest
 from maxi_tools.errors import MaxiError
 from maxi_tools.web import server
 from maxi_tools.web.access import Access
-from maxi_tools.web.station import SimulatedStation
+from maxi_tools.web.backend import SimulatedBackend
 
 TOKEN = "a-made-up-token-for-a-test"
 
@@ -19,8 +19,8 @@ TOKEN = "a-made-up-token-for-a-test"
 def site(described):
     @asynccontextmanager
     async def site(token=None):
-        station = SimulatedStation("bus", described('[nodes.lamp]\nobject = "lamp"\nid = "Q0001"'))
-        async with station, server.serve(station, Access("127.0.0.1", token), 0) as address:
+        backend = SimulatedBackend("bus", described('[nodes.lamp]\nobject = "lamp"\nid = "Q0001"'))
+        async with backend, server.serve(backend, Access("127.0.0.1", token), 0) as address:
             origin = address.partition("/#")[0].rstrip("/")
             async with aiohttp.ClientSession(origin) as client:
                 yield client, origin
@@ -74,7 +74,7 @@ def test_a_socket_without_the_token_or_beyond_the_limit_is_told_nothing(site):
 
             for token in ("", TOKEN[:-1], "æ"):
                 assert (await first_message(token)).data == server.WRONG_TOKEN
-            for _ in range(server.MOST_VISITS):
+            for _ in range(server.MOST_PAGES):
                 assert "cards" in (await first_message(TOKEN)).json()
             assert (await first_message(TOKEN)).data == server.TOO_MANY
 

@@ -7,7 +7,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from maxi_tools import telegrams
+from maxi_tools.notation import telegrams
 
 FLAGS = [
     "--disable-background-networking",
@@ -55,14 +55,14 @@ def page(browser):
 
 
 @pytest.fixture
-def visit(page, start):
-    def visit(*arguments):
+def open_page(page, start):
+    def open_page(*arguments):
         process = start("web", "--port", 0, *arguments)
         page.goto(process.first_line.split()[-1])
         expect(page.locator("#link")).to_have_text("Live")
         return process
 
-    return visit
+    return open_page
 
 
 def card(page, name):
@@ -77,8 +77,8 @@ def click(page, name, label):
     card(page, name).get_by_role("button", name=label, exact=True).click()
 
 
-def test_a_click_lights_a_lamp_and_its_telegram_can_be_looked_at(page, visit):
-    visit("--demo")
+def test_a_click_lights_a_lamp_and_its_telegram_can_be_looked_at(page, open_page):
+    open_page("--demo")
     expect(level(page, "stair-lamp")).to_have_text("Off")
     bulb = card(page, "stair-lamp").locator(".bulb")
     dark = bulb.evaluate("bulb => getComputedStyle(bulb).boxShadow")
@@ -97,8 +97,8 @@ def test_a_click_lights_a_lamp_and_its_telegram_can_be_looked_at(page, visit):
     assert page.locator("#trace path").get_attribute("d").count("V") == 2 + 40
 
 
-def test_the_houses_colour_keypad_contact_and_thermometer(page, visit):
-    visit("--demo")
+def test_the_houses_colour_keypad_contact_and_thermometer(page, open_page):
+    open_page("--demo")
     card(page, "lounge-lamp").get_by_label("Colour").fill("#0000ff")
     expect(card(page, "lounge-lamp").locator(".lamp")).to_have_css("--hue", "0 0 255")
 
@@ -124,9 +124,9 @@ def test_the_houses_colour_keypad_contact_and_thermometer(page, visit):
     expect(page.locator("#settings div").filter(has_text="heartbeat")).to_contain_text("2 s")
 
 
-def test_it_works_by_keyboard_and_fits_a_phone(page, visit):
+def test_it_works_by_keyboard_and_fits_a_phone(page, open_page):
     page.set_viewport_size({"width": 360, "height": 700})
-    visit("--demo")
+    open_page("--demo")
     card(page, "hall-switch").get_by_role("button", name="hall-switch").focus()
     page.keyboard.press("Tab")
     page.keyboard.down("Space")
@@ -142,12 +142,12 @@ def test_it_works_by_keyboard_and_fits_a_phone(page, visit):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
-def test_markup_from_a_file_or_the_bus_stays_text(page, visit, start, bus_file, maxi):
+def test_markup_from_a_file_or_the_bus_stays_text(page, open_page, start, bus_file, maxi):
     name, unit, text = "<img src=x onerror=alert(1)>", "<b>bar</b>", "<i>hello</i>"
     sensor = 'object = "adda"\nid = "RM1T1"\nsource = "temperature"\nheartbeat = 0.5'
     path = bus_file(f'[nodes."{name}"]\n{sensor}\nunit = "{unit}"')
     bus = re.search(r"sim:\d+", start("sim", path, "--port", 0).first_line)[0]
-    visit("--bus", bus, "--file", path)
+    open_page("--bus", bus, "--file", path)
     expect(card(page, name).locator(".reading")).to_contain_text(unit)
     maxi("send", "Q0009", text, "--type", "ASCII", "--bus", bus)
     page.get_by_label("Filter telegrams").fill("hello")
@@ -160,11 +160,11 @@ def test_markup_from_a_file_or_the_bus_stays_text(page, visit, start, bus_file, 
     assert page.locator("img[src=x], i, b:text('bar')").count() == 0
 
 
-def test_a_bus_elsewhere_is_operated_and_its_loss_is_plain(page, visit, start, bus_file):
+def test_a_bus_elsewhere_is_operated_and_its_loss_is_plain(page, open_page, start, bus_file):
     path = bus_file(SWITCH_AND_LAMP)
     simulator = start("sim", path, "--port", 0)
     port = re.search(r"sim:(\d+)", simulator.first_line)[1]
-    web = visit("--bus", f"sim:{port}")
+    web = open_page("--bus", f"sim:{port}")
     expect(level(page, "Q0101")).to_have_text("Off")
     click(page, "Q0001", "On / off")
     expect(level(page, "Q0101")).to_have_text(LIT)
@@ -197,7 +197,7 @@ def test_a_token_is_asked_for_and_taken_out_of_the_address(page, start, bus_file
     assert "token" not in page.url
 
 
-def test_the_log_keeps_only_its_newest_rows_unless_it_is_paused(page, visit, bus_file):
+def test_the_log_keeps_only_its_newest_rows_unless_it_is_paused(page, open_page, bus_file):
     def flood(first):
         page.evaluate(
             """async ([first, hex]) => {
@@ -209,7 +209,7 @@ def test_the_log_keeps_only_its_newest_rows_unless_it_is_paused(page, visit, bus
             [first, telegrams.compose("Q0001", "LAMPCTRL", {"levels": [85] * 512})],
         )
 
-    visit("--bus", f"sim:{bus_file(SWITCH_AND_LAMP)}")
+    open_page("--bus", f"sim:{bus_file(SWITCH_AND_LAMP)}")
     rows, wanted = page.get_by_role("option"), page.get_by_label("Filter telegrams")
     flood(10_000)
     expect(rows).to_have_count(200)

@@ -1,4 +1,4 @@
-"""A station that knows its bus only through an adapter. The nodes behind that are simulated."""
+"""A backend that knows its bus only through an adapter. The nodes behind that are simulated."""
 
 import asyncio
 import json
@@ -9,17 +9,18 @@ from types import SimpleNamespace
 
 import pytest
 
-from maxi_tools import busfiles, speeds, telegrams
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.errors import PasswordError
-from maxi_tools.installer.master import Master
+from maxi_tools.files import busfiles
+from maxi_tools.installation.master import Master
+from maxi_tools.notation import speeds, telegrams
 from maxi_tools.sim import server
-from maxi_tools.web import remote, surveyor
+from maxi_tools.web import poller, remote
+from maxi_tools.web.backend import RealBackend
 from maxi_tools.web.installation import Installation
 from maxi_tools.web.nodes import KnownNode
 from maxi_tools.web.requests import Requests
-from maxi_tools.web.station import RealStation
 
 FASTEST = speeds.parse("4M")
 CONTACT_AND_RELAY = """
@@ -38,11 +39,11 @@ class Rig:
     def __init__(self, described, file, password):
         self.bus, self.nodes = server.build(described)
         opener = lambda: closing(Adapter(SimulatedStream(self.bus)))  # noqa: E731
-        self.station = RealStation("bus", opener, file, password)
-        self.requests = Requests(self.station)
+        self.backend = RealBackend("bus", opener, file, password)
+        self.requests = Requests(self.backend)
 
     def known(self, name):
-        return self.station.installation.nodes.get(self.nodes[name].serial)
+        return self.backend.installation.nodes.get(self.nodes[name].serial)
 
     def is_surveyed(self):
         return all(self.known(name) and self.known(name).outputs for name in self.nodes)
@@ -53,17 +54,17 @@ class Rig:
         )
 
     async def touch(self, action):
-        await self.station.line.do(lambda _: action())
+        await self.backend.line.do(lambda _: action())
 
 
 @pytest.fixture
 def rig(described, running, until, monkeypatch):
-    monkeypatch.setattr(surveyor, "_VISIT_S", 0.05)
+    monkeypatch.setattr(poller, "_ROUND_STEP_S", 0.05)
 
     @asynccontextmanager
     async def rig(sections, file=None, password=0):
         made = Rig(described(sections), file, password)
-        async with running(made.station):
+        async with running(made.backend):
             await until(made.is_surveyed)
             yield made
 
@@ -108,7 +109,7 @@ def test_controls_send_what_the_firmware_would(rig, described, until, monkeypatc
 
     async def scenario():
         async with rig(sections) as real:
-            controls, node = real.station.controls, real.known("switch")
+            controls, node = real.backend.controls, real.known("switch")
             for (verb, number), count in zip(steps, counts, strict=True):
                 if verb == "turn":
                     await controls.turn(node, number > 0)
@@ -182,9 +183,7 @@ def test_a_stream_of_messages_causes_at_most_ten_reads_a_second(until):
             installation.stale[node] = None
 
         installation.stale[node] = None
-        reader = surveyor.Surveyor(
-            SimpleNamespace(send=send, speed=FASTEST, hold_up_s=0), installation
-        )
+        reader = poller.Poller(SimpleNamespace(send=send, speed=FASTEST, hold_up_s=0), installation)
         watching = asyncio.create_task(reader.watch_all())
         await until(lambda: len(asked) >= 3)
         watching.cancel()
@@ -201,12 +200,12 @@ def test_another_programs_adapter_gets_no_card(rig, bus_file, until):
 
     async def scenario():
         async with rig(sections, file) as real:
-            other = await real.station.line.do(lambda _: server.plug_in_adapter(real.bus))
+            other = await real.backend.line.do(lambda _: server.plug_in_adapter(real.bus))
             await real.ask("scan", "relay")
             await until(
                 lambda: (other.serial, 3) in {(t.id, t.attribute) for t in real.bus.telegrams}
             )
-            await until(lambda: [card["name"] for card in real.station.cards()] == ["relay"])
+            await until(lambda: [card["name"] for card in real.backend.cards()] == ["relay"])
 
     asyncio.run(scenario())
 
@@ -260,8 +259,8 @@ def test_a_wrong_password_is_tried_only_once(rig):
 
 def test_reads_of_a_silent_node_slow_down_tenfold_and_then_a_hundredfold(until, monkeypatch):
     wait_s, asked = 0.004, []
-    monkeypatch.setattr(surveyor, "_ALLOWANCE_S", wait_s)
-    monkeypatch.setattr(surveyor, "_VISIT_S", 0)
+    monkeypatch.setattr(poller, "_ALLOWANCE_S", wait_s)
+    monkeypatch.setattr(poller, "_ROUND_STEP_S", 0)
 
     async def send(_):
         asked.append(time.monotonic())
@@ -270,7 +269,7 @@ def test_reads_of_a_silent_node_slow_down_tenfold_and_then_a_hundredfold(until, 
         installation, node = Installation([]), KnownNode(bytes.fromhex("03200CCB"))
         installation.nodes[node.key] = node
         line = SimpleNamespace(send=send, speed=FASTEST, hold_up_s=0)
-        watching = asyncio.create_task(surveyor.Surveyor(line, installation).watch_all())
+        watching = asyncio.create_task(poller.Poller(line, installation).watch_all())
         await until(lambda: len(asked) >= 4)
         watching.cancel()
         return node.state()["errors"]
@@ -283,14 +282,14 @@ def test_reads_of_a_silent_node_slow_down_tenfold_and_then_a_hundredfold(until, 
 def test_nodes_that_are_missing_changed_doubled_or_unplugged_show(
     rig, bus_file, until, monkeypatch
 ):
-    monkeypatch.setattr(surveyor, "_ALLOWANCE_S", 0.1)
+    monkeypatch.setattr(poller, "_ALLOWANCE_S", 0.1)
     absent = '[nodes.absent]\nobject = "lamp"\nid = "Q0999"'
     file = busfiles.load(bus_file(CONTACT_AND_RELAY + absent, "wanted.toml"))
 
     async def scenario():
         async with rig(CONTACT_AND_RELAY, file) as real:
             relay = real.known("relay")
-            sections = {card["name"]: card["section"] for card in real.station.cards()}
+            sections = {card["name"]: card["section"] for card in real.backend.cards()}
             assert sections == {"contact": "signals", "relay": "signals", "absent": "missing"}
 
             def rename(connection):
@@ -298,7 +297,7 @@ def test_nodes_that_are_missing_changed_doubled_or_unplugged_show(
                     word = file.entries[2].device.words[number]
                     Master(connection, lambda _: 0).write(relay.serial, number, word)
 
-            await real.station.line.do(rename)
+            await real.backend.line.do(rename)
             await until(lambda: relay.name == "absent")
             assert ["id", "Q0999"] in (await real.ask("settings", "relay"))["settings"]["rows"]
 

@@ -1,14 +1,15 @@
-"""A station that simulates its bus, and so can reach the nodes' pins."""
+"""A backend that simulates its bus, and so can reach the nodes' pins."""
 
 import asyncio
 import json
 
 import pytest
 
-from maxi_tools import busfiles, sources
+from maxi_tools import sources
+from maxi_tools.files import busfiles
 from maxi_tools.sim import server
+from maxi_tools.web.backend import SimulatedBackend
 from maxi_tools.web.requests import Requests
-from maxi_tools.web.station import SimulatedStation
 
 HOUSE = sources.EXAMPLES / "house" / "house.toml"
 
@@ -17,9 +18,9 @@ async def ask(requests, node, do, **rest):
     await requests.handle(json.dumps({"do": do, "node": node.key, **rest}))
 
 
-async def settle(station):
-    await station.line.do(lambda connection: connection.pause(0.05))
-    await station.controls.read_outputs()
+async def settle(backend):
+    await backend.line.do(lambda connection: connection.pause(0.05))
+    await backend.controls.read_outputs()
 
 
 def test_the_houses_door_and_stair_lamp_do_as_the_manual_says():
@@ -38,7 +39,7 @@ def test_the_houses_door_and_stair_lamp_do_as_the_manual_says():
 
 def test_the_end_of_a_staircase_timer_is_no_error():
     async def scenario():
-        known = SimulatedStation("house", busfiles.load(HOUSE)).installation.nodes.values()
+        known = SimulatedBackend("house", busfiles.load(HOUSE)).installation.nodes.values()
         for node in known:
             node.take_error_word(1 << 35 - 23)  # Fig. 6a.8
         return {node.name: node.errors for node in known}
@@ -49,7 +50,7 @@ def test_the_end_of_a_staircase_timer_is_no_error():
 
 def test_switches_are_told_from_lamps_by_their_use():
     async def scenario():
-        return SimulatedStation("house", busfiles.load(HOUSE)).cards()
+        return SimulatedBackend("house", busfiles.load(HOUSE)).cards()
 
     cards = asyncio.run(scenario())
     names = lambda section: [each["name"] for each in cards if each["section"] == section]  # noqa: E731
@@ -70,13 +71,13 @@ def test_a_lamp_shows_its_true_output_however_it_is_wired(described, keys, level
     lamp = '[nodes.lamp]\nobject = "lamp"\nid = "Q0001"\nbuttons = 2\nsmoothing = "2.7 ms"'
 
     async def scenario():
-        async with SimulatedStation("bus", described(f"{lamp}\non_level = 57\n{keys}")) as station:
-            [node], requests = station.installation.nodes.values(), Requests(station)
-            await settle(station)
+        async with SimulatedBackend("bus", described(f"{lamp}\non_level = 57\n{keys}")) as backend:
+            [node], requests = backend.installation.nodes.values(), Requests(backend)
+            await settle(backend)
             assert node.outputs[3] == 0
             await ask(requests, node, "press", input=0)
             await requests.let_go()  # as when the page is closed
-            await settle(station)
+            await settle(backend)
             return node.outputs[3]
 
     assert asyncio.run(scenario()) == pytest.approx(level, abs=0.002)
@@ -87,8 +88,8 @@ def test_a_scripts_error_ends_the_run(described, tmp_path):
 
     async def scenario():
         sections = '[nodes.relay]\nobject = "boolean"\nid = "Q0001"\nscript = "bad.py"'
-        async with SimulatedStation("bus", described(sections)) as station:
-            await asyncio.wait_for(station.run(), 60)
+        async with SimulatedBackend("bus", described(sections)) as backend:
+            await asyncio.wait_for(backend.run(), 60)
 
     with pytest.raises(ZeroDivisionError):
         asyncio.run(scenario())

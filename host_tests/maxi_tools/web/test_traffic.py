@@ -4,9 +4,9 @@ import asyncio
 from contextlib import nullcontext
 from itertools import pairwise
 
-from maxi_tools import speeds, telegrams
 from maxi_tools.connections.connection import Connection
-from maxi_tools.installer.traffic import Names
+from maxi_tools.installation.traffic import Names
+from maxi_tools.notation import speeds, telegrams
 from maxi_tools.web import line, log, nodes
 from maxi_tools.web.installation import Installation
 from maxi_tools.web.trace import trace

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from maxi_tools.captures import saleae, sigrok, vcd
 from maxi_tools.errors import MaxiError
-from maxi_tools.textfiles import open_text
+from maxi_tools.files.textfiles import open_text
 
 _SNIFFED = 2000
 _LATEST_S = 1e10  # leaves room for seconds since 1970

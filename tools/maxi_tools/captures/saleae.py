@@ -8,7 +8,7 @@ from pathlib import Path
 
 from maxi_tools.captures.signals import choose
 from maxi_tools.errors import MaxiError
-from maxi_tools.textfiles import numbered_lines, open_text
+from maxi_tools.files.textfiles import numbered_lines, open_text
 
 TIME = re.compile(r"\btime *(?:[\[(]s[\])])?\"? *(?:[,;\t]|$)", re.IGNORECASE | re.MULTILINE)
 

@@ -10,7 +10,7 @@ from vcd.reader import Token, TokenKind, VarDecl, VCDParseError, tokenize
 
 from maxi_tools.captures.signals import SIGNAL, choose
 from maxi_tools.errors import MaxiError
-from maxi_tools.textfiles import open_text
+from maxi_tools.files.textfiles import open_text
 
 _LONGEST_TOKEN = 100_000
 _NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6, "as": 1e-9, "zs": 1e-12}

@@ -8,14 +8,14 @@ from typing import Annotated
 import typer
 
 from maxi.objects.modem.universe import SLOTS, Universe
-from maxi_tools import identifiers
 from maxi_tools.bridges.dmx.bridge import Bridge
 from maxi_tools.bridges.dmx.receiver import Receiver
 from maxi_tools.cli.options import BusName, BusSpeed, extra, opener, remark, until_stopped
 from maxi_tools.connections.live import LiveBus
-from maxi_tools.devices.dmx import LOSS_NAMES, check_channels, lamps_identifier
-from maxi_tools.devices.values import either, integer, pick
 from maxi_tools.errors import MaxiError
+from maxi_tools.files.devices.dmx import LOSS_NAMES, check_channels, lamps_identifier
+from maxi_tools.files.devices.values import either, integer, pick
+from maxi_tools.notation import identifiers
 
 app = typer.Typer()
 

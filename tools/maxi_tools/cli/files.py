@@ -6,15 +6,17 @@ from typing import Annotated
 import typer
 
 from maxi.attributes.fields import NETWORK
-from maxi_tools import boards, busfiles, devices, speeds, stock
-from maxi_tools import flash as flashing
-from maxi_tools import image as images
-from maxi_tools import selftest as selftests
+from maxi_tools.build import flash as flashing
+from maxi_tools.build import image as images
+from maxi_tools.build import selftest as selftests
+from maxi_tools.build import stock
 from maxi_tools.cli.options import AsJson, report
-from maxi_tools.devices import template
-from maxi_tools.devices.keys import OBJECTS
 from maxi_tools.errors import MaxiError, NodeError
-from maxi_tools.outfiles import refuse_existing, write_whole
+from maxi_tools.files import boards, busfiles, devices
+from maxi_tools.files.devices import template
+from maxi_tools.files.devices.keys import OBJECTS
+from maxi_tools.files.outfiles import refuse_existing, write_whole
+from maxi_tools.notation import speeds
 
 app = typer.Typer()
 

@@ -8,14 +8,15 @@ import typer
 from rich.console import Console
 from rich.progress import Progress
 
-from maxi_tools import busfiles, identifiers, speeds
-from maxi_tools.busfiles import BusFile, Entry
 from maxi_tools.cli.options import AsJson, BusName, BusSpeed, master_on, remark, report, secret
 from maxi_tools.errors import MaxiError, NodeError
-from maxi_tools.installer import backups, network, plan, survey
-from maxi_tools.installer.master import Master
-from maxi_tools.outfiles import refuse_existing, write_whole
-from maxi_tools.textfiles import refuse_unknown_keys
+from maxi_tools.files import busfiles
+from maxi_tools.files.busfiles import BusFile, Entry
+from maxi_tools.files.outfiles import refuse_existing, write_whole
+from maxi_tools.files.textfiles import refuse_unknown_keys
+from maxi_tools.installation import backups, network, plan, survey
+from maxi_tools.installation.master import Master
+from maxi_tools.notation import identifiers, speeds
 
 app = typer.Typer()
 

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from maxi_tools import busfiles
 from maxi_tools.cli.options import BusName, BusSpeed, extra, opener, remark, secret, until_stopped
+from maxi_tools.files import busfiles
 
 app = typer.Typer()
 

@@ -9,13 +9,13 @@ from rich.table import Table
 
 from maxi.attributes import fields, words
 from maxi.wire.identifier import DEFAULT_BASE
-from maxi_tools import identifiers, speeds
 from maxi_tools.cli.options import AsJson, BusName, BusSpeed, NodeName, master_on, remark, report
-from maxi_tools.devices import readback
 from maxi_tools.errors import MaxiError, NodeError
-from maxi_tools.installer import plan, survey
-from maxi_tools.installer.master import Master
-from maxi_tools.textfiles import refuse_unknown_keys
+from maxi_tools.files.devices import readback
+from maxi_tools.files.textfiles import refuse_unknown_keys
+from maxi_tools.installation import plan, survey
+from maxi_tools.installation.master import Master
+from maxi_tools.notation import identifiers, speeds
 
 app = typer.Typer()
 

@@ -13,12 +13,14 @@ from typing import Annotated
 
 import typer
 
-from maxi_tools import busfiles, connections, speeds
+from maxi_tools import connections
 from maxi_tools.connections.live import Opener
-from maxi_tools.devices import values
 from maxi_tools.errors import MaxiError
-from maxi_tools.installer.master import Master
-from maxi_tools.installer.traffic import Names
+from maxi_tools.files import busfiles
+from maxi_tools.files.devices import values
+from maxi_tools.installation.master import Master
+from maxi_tools.installation.traffic import Names
+from maxi_tools.notation import speeds
 
 BusName = Annotated[str, typer.Option(envvar="MAXI_BUS", help=connections.FORMS)]
 BusSpeed = Annotated[

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from maxi_tools import busfiles, sources
+from maxi_tools import sources
+from maxi_tools.files import busfiles
 from maxi_tools.sim import console, server
 
 app = typer.Typer()

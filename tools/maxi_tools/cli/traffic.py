@@ -10,7 +10,6 @@ from typing import Annotated
 import typer
 
 from maxi.wire.identifier import is_process_value
-from maxi_tools import identifiers, telegrams
 from maxi_tools.cli.options import (
     AsJson,
     BusName,
@@ -21,10 +20,11 @@ from maxi_tools.cli.options import (
     remark,
     report,
 )
-from maxi_tools.devices.values import pick
 from maxi_tools.errors import MaxiError, NodeError
-from maxi_tools.installer import logs, wishes
-from maxi_tools.installer.watch import Watch
+from maxi_tools.files import logs
+from maxi_tools.files.devices.values import pick
+from maxi_tools.installation.watch import Watch
+from maxi_tools.notation import human_values, identifiers, telegrams
 
 app = typer.Typer()
 
@@ -47,7 +47,9 @@ def send(
     """Publish a value."""
     names = names_in(file)
     identifier = names.identifier(target)
-    plain = wishes.to_telegram(identifier, value, data_type or names.data_type(identifier), bits)
+    plain = human_values.to_telegram(
+        identifier, value, data_type or names.data_type(identifier), bits
+    )
     with master_on(bus, speed) as master:
         master.connection.send(plain)
     sent = telegrams.describe(0, 0, plain)

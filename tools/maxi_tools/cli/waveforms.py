@@ -7,11 +7,13 @@ from typing import Annotated
 import typer
 
 from maxi.wire import timing
-from maxi_tools import captures, drawing, speeds, telegrams, waveform
+from maxi_tools import captures
+from maxi_tools.captures import decoder, drawing, waveform
 from maxi_tools.captures.vcd import to_vcd
 from maxi_tools.cli.options import AsJson, remark, report
 from maxi_tools.errors import MaxiError
-from maxi_tools.outfiles import write_whole
+from maxi_tools.files.outfiles import write_whole
+from maxi_tools.notation import speeds, telegrams
 
 app = typer.Typer()
 
@@ -53,7 +55,7 @@ def decode(
     except MaxiError as error:
         raise MaxiError(f"{capture}: {error}") from None
     count, drawn = 0, None
-    for count, telegram in enumerate(waveform.decode(chain(first, edges_ns), code), 1):
+    for count, telegram in enumerate(decoder.decode(chain(first, edges_ns), code), 1):
         report(as_json, vars(telegram), str(telegram))
         drawn = telegram if count == number else drawn
     if not count:

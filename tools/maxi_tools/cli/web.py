@@ -10,11 +10,13 @@ from typing import Annotated
 
 import typer
 
-from maxi_tools import busfiles, sources, speeds
+from maxi_tools import sources
 from maxi_tools.cli.options import BusName, BusSpeed, NamesFile, extra, opener, secret
 from maxi_tools.errors import MaxiError
+from maxi_tools.files import busfiles
+from maxi_tools.notation import speeds
 from maxi_tools.web.access import TOKEN_VARIABLE, Access
-from maxi_tools.web.station import RealStation, SimulatedStation, Station
+from maxi_tools.web.backend import Backend, RealBackend, SimulatedBackend
 
 app = typer.Typer()
 
@@ -41,19 +43,19 @@ def web(
     if simulated and file:
         raise MaxiError(f"the names come from {simulated}; leave out --file")
 
-    def make_station() -> Station:
+    def make_backend() -> Backend:
         if simulated:
             described = busfiles.load(simulated)
             if speed and not demo and speeds.parse(speed) != described.speed:
                 raise MaxiError(f"{simulated} has another speed than {speed}; leave out --speed")
-            return SimulatedStation(simulated.name, described)
+            return SimulatedBackend(simulated.name, described)
         # There is no prompt: few who watch a bus will force an input.
         password = secret(_PASSWORD_VARIABLE, "") if _PASSWORD_VARIABLE in os.environ else 0
         described_or_not = busfiles.load(file) if file else None
-        return RealStation(bus, opener(bus, speed), described_or_not, password or 0)
+        return RealBackend(bus, opener(bus, speed), described_or_not, password or 0)
 
     async def run() -> None:
-        async with make_station() as station, server.serve(station, access, port) as address:
+        async with make_backend() as backend, server.serve(backend, access, port) as address:
             print(f"Open {address}", flush=True)
             if demo:
                 print("The door's code is 1 2 3 4.", flush=True)
@@ -63,7 +65,7 @@ def web(
             print("Ctrl-C ends it.", flush=True)
             if opens:
                 await asyncio.to_thread(webbrowser.open, address)
-            running = asyncio.create_task(station.run())
+            running = asyncio.create_task(backend.run())
             with suppress(NotImplementedError):  # on Windows
                 # Ended by a service manager, it must still release the inputs that it has forced.
                 asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, running.cancel)

@@ -5,12 +5,13 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from maxi.wire.timing import DEFAULT_SPEED
-from maxi_tools import busfiles, flash
+from maxi_tools.build import flash
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.connection import Connection
 from maxi_tools.connections.modem import SerialModem
 from maxi_tools.connections.streams import SerialStream, ServerStream, SimulatedStream
 from maxi_tools.errors import BusError, MaxiError
+from maxi_tools.files import busfiles
 from maxi_tools.sim import server
 
 FORMS = "usb, usb:PORT, modem:PORT, sim, sim:NUMBER or sim:BUS.toml"

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from maxi.link import receiver
 from maxi.objects.modem import usb
 from maxi.wire.telegram import MAX_LENGTH
-from maxi_tools import speeds
 from maxi_tools.connections.connection import Connection
 from maxi_tools.connections.streams import Stream
 from maxi_tools.errors import BusError
-from maxi_tools.telegrams import FAULTS, describe
+from maxi_tools.notation import speeds
+from maxi_tools.notation.telegrams import FAULTS, describe
 
 _LINE = re.compile(rb":([A-Z])((?:[0-9A-F]{2})*)\r?$")
 _LONGEST_LINE = 2 * MAX_LENGTH + 20

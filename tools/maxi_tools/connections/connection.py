@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 
 from maxi.wire import timing
-from maxi_tools.telegrams import Telegram
+from maxi_tools.notation.telegrams import Telegram
 
 _ALLOWANCE_S = 1.0  # for a node that is saving or setting itself up, and for the PC
 _LONGEST_BYTE_T = 8 * timing.LONG_ONE_T

@@ -10,7 +10,7 @@ from typing import Any, Self, TypeVar
 
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import BusError
-from maxi_tools.telegrams import Telegram
+from maxi_tools.notation.telegrams import Telegram
 
 T = TypeVar("T")
 Opener = Callable[[], AbstractContextManager[Connection]]

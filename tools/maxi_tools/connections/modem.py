@@ -6,11 +6,11 @@ import time
 
 from maxi.wire import timing
 from maxi.wire.telegram import MAX_LENGTH
-from maxi_tools import speeds
 from maxi_tools.connections.connection import Connection
 from maxi_tools.connections.streams import SerialStream
 from maxi_tools.errors import BusError
-from maxi_tools.telegrams import describe
+from maxi_tools.notation import speeds
+from maxi_tools.notation.telegrams import describe
 
 if sys.platform != "win32":
     import termios

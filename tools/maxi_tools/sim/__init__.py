@@ -1,8 +1,8 @@
 """A simulated Max-i bus that runs the firmware's own node code. See docs/simulator.md."""
 
 from maxi_tools.errors import MaxiError
+from maxi_tools.notation.telegrams import Telegram
 from maxi_tools.sim.bus import Bus
 from maxi_tools.sim.node import Node
-from maxi_tools.telegrams import Telegram
 
 __all__ = ["Bus", "MaxiError", "Node", "Telegram"]

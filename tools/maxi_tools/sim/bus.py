@@ -8,15 +8,16 @@ from pathlib import Path
 
 from maxi.clock import Clock
 from maxi.link.link import Link
-from maxi_tools import devices, speeds
 from maxi_tools.errors import MaxiError
+from maxi_tools.files import devices
+from maxi_tools.notation import speeds
+from maxi_tools.notation.telegrams import Telegram, compose, parse_hex
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.line import SimLine
 from maxi_tools.sim.monitor import Monitor
 from maxi_tools.sim.node import Node
 from maxi_tools.sim.pins import MemoryStorage
 from maxi_tools.sim.processor import Processor
-from maxi_tools.telegrams import Telegram, compose, parse_hex
 
 _NS_PER_M = 5  # polyethylene insulation (Fig. 1.22)
 _CRYSTAL_ERROR = 50e-6

@@ -5,9 +5,9 @@ from bisect import insort
 from collections.abc import Callable
 from operator import attrgetter
 
-from maxi_tools.sim.audience import Audience
 from maxi_tools.sim.pulse import Pulse
 from maxi_tools.sim.scheduler import Scheduler
+from maxi_tools.sim.shared_receiver import SharedReceiver
 
 _PLACE = attrgetter("place_ns")
 
@@ -27,7 +27,7 @@ class Tap:
         self.on_driver: Callable[[int | None], object] = ignore
         self._cable = cable
         self._on_level = on_level
-        self._rouse: Callable[[], object] | None = None
+        self._wake: Callable[[], object] | None = None
         self.pulse: Pulse | None = None  # the last that has passed
         self.attend(self._level)
         if self._level:
@@ -35,8 +35,8 @@ class Tap:
 
     @property
     def level(self) -> int:
-        if self._rouse:
-            self._rouse()
+        if self._wake:
+            self._wake()
         return self._level
 
     def drive(self, level: int) -> None:
@@ -49,34 +49,29 @@ class Tap:
         self.on_driver(None)
 
     def unplug(self) -> None:
-        if self._rouse:
-            self._rouse()
+        if self._wake:
+            self._wake()
         if self in self._cable.taps:
             self._cable.taps.remove(self)
         self._on_level = ignore
-
-    def arrive(self, level: int) -> None:
-        """Set the level here and nowhere else."""
-        if level != self.level:
-            self._take(level)
 
     def meet(self, pulse: Pulse) -> None:
         self.pulse = pulse
         self._take(pulse.level)
 
-    def doze(self, rouse: Callable[[], object]) -> None:
-        """Get no more edges. `rouse` is called when the level is needed, and must `attend`."""
-        self._rouse = rouse
+    def sleep(self, wake: Callable[[], object]) -> None:
+        """Get no more edges. `wake` is called when the level is needed, and must `attend`."""
+        self._wake = wake
         self._cable.taps.remove(self)
 
     def attend(self, level: int) -> None:
         """Get the waves that begin from now on."""
-        self._rouse = None
+        self._wake = None
         self._level = level
         insort(self._cable.taps, self, key=_PLACE)
 
     def expect(self, time: float, level: int) -> None:
-        """For a wave that began while it dozed."""
+        """For a wave that began while it slept."""
         self._cable.scheduler.at(time, self._take, level)
 
     def _take(self, level: int) -> None:
@@ -88,10 +83,10 @@ class Tap:
 class Cable:
     def __init__(self) -> None:
         self.scheduler = Scheduler()
-        self.taps: list[Tap] = []  # by their places; one that dozes is not among them
+        self.taps: list[Tap] = []  # by their places; one that sleeps is not among them
         self.length_ns = 0.0  # from the first tap that it has had to the last
         self._ends_ns = (math.inf, -math.inf)
-        self._audiences: dict[int, Audience] = {}
+        self._shared_receivers: dict[int, SharedReceiver] = {}
         self._pulse = Pulse(0, -math.inf, 0)
         self._shorted = False
 
@@ -102,17 +97,17 @@ class Cable:
 
     @shorted.setter
     def shorted(self, shorted: bool) -> None:
-        self._disperse()
+        self._wake_all()
         self._shorted = shorted
 
-    def audience(self, speed: int) -> Audience:
-        if speed not in self._audiences:
-            self._audiences[speed] = Audience(self)
-        return self._audiences[speed]
+    def shared_receiver(self, speed: int) -> SharedReceiver:
+        if speed not in self._shared_receivers:
+            self._shared_receivers[speed] = SharedReceiver(self.scheduler)
+        return self._shared_receivers[speed]
 
     def make_room(self, place_ns: float) -> None:
         """For a new tap."""
-        self._disperse()
+        self._wake_all()
         near, far = self._ends_ns
         self._ends_ns = near, far = min(near, place_ns), max(far, place_ns)
         self.length_ns = far - near
@@ -126,11 +121,11 @@ class Cable:
             last, self._pulse = pulse, Pulse(level, now, place_ns)
             pulse = self._pulse
             if not self._shorted:
-                for audience in self._audiences.values():
-                    audience.hear(pulse, last)
+                for shared in self._shared_receivers.values():
+                    shared.hear(pulse, last, self.length_ns)
         else:
-            for audience in self._audiences.values():
-                audience.hear_again(now, place_ns)
+            for shared in self._shared_receivers.values():
+                shared.hear_again(now, place_ns)
             pulse.waves.append((now, place_ns))
         taps = self.taps
         if len(taps) > 1:
@@ -151,6 +146,6 @@ class Cable:
             tap.meet(pulse)
             self._pass_on(pulse, began, source_ns, ahead)
 
-    def _disperse(self) -> None:
-        for audience in self._audiences.values():
-            audience.disperse()
+    def _wake_all(self) -> None:
+        for shared in self._shared_receivers.values():
+            shared.wake_all()

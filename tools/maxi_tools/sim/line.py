@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from maxi.link import symbols
 from maxi.wire import timing
-from maxi_tools.sim.audience import HEADER_PULSES
+from maxi_tools.captures.receiver import HEADER_PULSES
+from maxi_tools.captures.waveform import symbol_lengths
 from maxi_tools.sim.cable import Cable, ignore
 from maxi_tools.sim.listener import Listener
 from maxi_tools.sim.scheduler import Alarm
@@ -16,24 +17,6 @@ _LIMITS_T = {
     timing.SHORT_ONE_T: timing.SHORT_LIMIT_T,
     timing.LONG_ONE_T: timing.LONG_LIMIT_T,
 }
-
-# By a byte's value, the lengths of its bits.
-_LONG_BYTES, _SHORT_BYTES = (
-    [bytes(one if bit == "1" else timing.ZERO_T for bit in f"{byte:08b}") for byte in range(256)]
-    for one in (timing.LONG_ONE_T, timing.SHORT_ONE_T)
-)
-
-
-def symbol_lengths(line_bytes: bytes | bytearray, header_length: int, priority: int) -> bytes:
-    """The T from pulse to pulse, for the priority bit and each scrambled bit (§1.9)."""
-    short_from = header_length + timing.SHORT_ONES_FROM
-    return b"".join(
-        (
-            bytes([timing.LONG_ONE_T if priority else timing.ZERO_T]),
-            *map(_LONG_BYTES.__getitem__, line_bytes[:short_from]),
-            *map(_SHORT_BYTES.__getitem__, line_bytes[short_from:]),
-        )
-    )
 
 
 @dataclass(slots=True)
@@ -108,7 +91,7 @@ class SimLine(Listener):
 
     def offer(self, local: int, line_bytes: bytearray, length: int, header_length: int) -> bool:
         header = int.from_bytes(b"\1" + line_bytes[:header_length])
-        self._audience.rouse_at(header, self)
+        self._shared.wake_at(header, self)
         if not self._offers and self._withdrawn_at != self._scheduler.now:
             self._offered_since = self._scheduler.now
         self._offers[header] = symbol_lengths(line_bytes[:length], header_length, 0)
@@ -121,7 +104,7 @@ class SimLine(Listener):
 
     def set_speed(self, speed: int) -> None:
         if speed != self._speed:
-            self._audience.dismiss(self)
+            self._shared.remove(self)
             self.withdraw()
             self._release()
             self._finish(symbols.LOST)
@@ -130,7 +113,7 @@ class SimLine(Listener):
             self._restart(speed)
 
     def close(self) -> None:
-        self._audience.dismiss(self)
+        self._shared.remove(self)
         self._release()
         for alarm in (self._step, self._check, self._success, self._acceptance, self._silence):
             alarm.cancel()
@@ -141,7 +124,7 @@ class SimLine(Listener):
         self._self_hold_ns = timing.self_hold_t(speed) * self._t
 
     def _is_idle_or_await_it(self) -> bool:
-        if not (self._dozes and self._audience.is_inside_telegram()) and self.idle:
+        if not (self._is_asleep and self._shared.is_inside_telegram()) and self.idle:
             return True
         self._needs_idle = True
         return False
@@ -173,7 +156,7 @@ class SimLine(Listener):
             self._playing = _Attempt(answer, done=self._pulses)
             self._step.set(self._after(answer[self._pulses - 1]))
         else:
-            self._doze()
+            self._sleep()
 
     def _follow(self, attempt: _Attempt, length_t: float) -> None:
         lengths, done = attempt.lengths, attempt.done

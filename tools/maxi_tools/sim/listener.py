@@ -1,16 +1,16 @@
-"""A receiver that dozes in its `Audience` when it can, and catches up when it is looked at."""
+"""A receiver that sleeps while a `SharedReceiver` reads for it, and catches up when needed."""
 
 from collections.abc import Callable
 
 from maxi.link import symbols
 from maxi.wire import timing
-from maxi_tools.sim.cable import Cable
+from maxi_tools.captures.receiver import EdgeReceiver
+from maxi_tools.sim.cable import Cable, Tap
 from maxi_tools.sim.pulse import Pulse
-from maxi_tools.sim.receiver import SimReceiver
 
 
-class Listener(SimReceiver):
-    """While it dozes, the state that it inherits is stale. It is always safe to `rouse` it."""
+class Listener(EdgeReceiver):
+    """While it sleeps, the state that it inherits is stale. It is always safe to `wake` it."""
 
     def __init__(
         self,
@@ -27,34 +27,35 @@ class Listener(SimReceiver):
         self._cable = cable
         self._is_watchful = False  # if set, it gets news of every telegram all the same
         self._ignores_last = False
-        self._dozes = False
-        self._copied = 0  # of the audience's total of words
+        self._is_asleep = False
+        self._copied = 0  # of the shared receiver's total of words
         self._needs_idle = False  # `_on_idle` is called only for those who say so, or are awake
-        super().__init__(cable, speed, place_ns, clock_error, on_news)
+        self._scheduler = cable.scheduler
+        self.tap = Tap(cable, place_ns, self.take_level)
+        super().__init__(cable.scheduler, speed, clock_error, on_news)
 
     @property
     def hold(self) -> int:
-        self.rouse()
+        self.wake()
         return self._hold
 
     @property
     def idle(self) -> bool:
-        self.rouse()
+        self.wake()
         return self._idle
 
     @property
     def start_bit_ns(self) -> float:
-        """When the last telegram began, once it has ended."""
-        if self._dozes:
-            return self._audience.readings[0].pulse.arrival(self.tap.place_ns)
+        if self._is_asleep:
+            return self._shared.readings[0].pulse.arrival(self.tap.place_ns)
         return self._start_bit_ns
 
-    def rouse(self) -> None:
+    def wake(self) -> None:
         """Take on the state that it would have if it had had every edge."""
-        if not self._dozes:
+        if not self._is_asleep:
             return
-        audience, now, place_ns = self._audience, self._scheduler.now, self.tap.place_ns
-        readings, accepted = audience.readings, self._catch_up()
+        shared, now, place_ns = self._shared, self._scheduler.now, self.tap.place_ns
+        readings, accepted = shared.readings, self._catch_up()
         if accepted:
             pulse, self._pulses, self._word, words, self._header = readings[accepted - 1]
             self._start_bit_ns = self.start_bit_ns
@@ -70,8 +71,8 @@ class Listener(SimReceiver):
             self._word, self._hold = 0, 1 - readings[0].pulse.level
             self._saved = self._idle = True
 
-        self._dozes = False
-        del audience.dozing[self]
+        self._is_asleep = False
+        del shared.sleepers[self]
         level = self._hold
         for pulse, *_ in readings[accepted:]:
             if (arrival := pulse.arrival(place_ns)) > now:
@@ -85,7 +86,7 @@ class Listener(SimReceiver):
         """`header` is empty if the telegram concerns all."""
         self._ignores_last = False
         if self._needs_idle:
-            self.rouse()
+            self.wake()
         elif header and self.accepts and not (self._is_watchful or self.accepts(header)):
             self._ignores_last = self.has_backlog = True
         else:
@@ -96,42 +97,42 @@ class Listener(SimReceiver):
 
     def _restart(self, speed: int) -> None:
         super()._restart(speed)
-        self._audience = self._cable.audience(speed)
-        self._audience.enrol(self, self._t)
+        self._shared = self._cable.shared_receiver(speed)
+        self._shared.add(self, self._t)
 
-    def _doze(self) -> None:
-        """If the pulse that it has just accepted leaves it in the audience's state."""
-        audience = self._audience
-        if not audience.readings or audience.has_ended:
+    def _sleep(self) -> None:
+        """If the pulse that it has just accepted leaves it in the shared receiver's state."""
+        shared = self._shared
+        if not shared.readings or shared.has_ended:
             return
-        pulse, pulses, word, words, header = audience.readings[-1]
+        pulse, pulses, word, words, header = shared.readings[-1]
         if (
             (pulses, word, header, pulse.level)
             == (self._pulses, self._word, self._header, self._hold)
         ) and self._last_edge == pulse.arrival(self.tap.place_ns):
-            self._dozes, self._copied = True, words
+            self._is_asleep, self._copied = True, words
             self._silence.cancel()
-            self.tap.doze(self.rouse)
-            audience.dozing[self] = None
+            self.tap.sleep(self.wake)
+            shared.sleepers[self] = None
 
     def _catch_up(self) -> int:
         """Copy the words that are due by now. Returns how many pulses it would have accepted."""
-        audience, place_ns = self._audience, self.tap.place_ns
-        readings, now, delay = audience.readings, self._scheduler.now, timing.ACCEPT_T * self._t
+        shared, place_ns = self._shared, self.tap.place_ns
+        readings, now, delay = shared.readings, self._scheduler.now, timing.ACCEPT_T * self._t
         accepted = len(readings)
         while accepted and readings[accepted - 1].pulse.arrival(place_ns) + delay > now:
             accepted -= 1
         total = readings[max(accepted - 1, 0)].words
-        if audience.has_ended and self._ignores_last and now >= self._end_of(readings[-1].pulse):
-            total = audience.total
+        if shared.has_ended and self._ignores_last and now >= self._end_of(readings[-1].pulse):
+            total = shared.total
         if total > self._copied:
             self._copy(total)
         return accepted
 
     def _copy(self, total: int) -> None:
-        audience = self._audience
-        first, count = len(audience.words) - (audience.total - self._copied), total - self._copied
-        words = audience.words[first : first + count]
+        shared = self._shared
+        first, count = len(shared.words) - (shared.total - self._copied), total - self._copied
+        words = shared.words[first : first + count]
         self._copied = total
         at = -self._countdown % symbols.RING_WORDS
         if at + count < symbols.RING_WORDS:
@@ -142,8 +143,8 @@ class Listener(SimReceiver):
                 self._push(word)
 
     def _on_end(self) -> None:
-        if self._dozes:
-            self._copy(self._audience.total)
+        if self._is_asleep:
+            self._copy(self._shared.total)
             self._on_news()
 
 
@@ -157,10 +158,10 @@ class _Countdown:
 
     def __getitem__(self, index: int) -> int:
         line = self._line
-        if line._dozes and line._copied != line._audience.total:
+        if line._is_asleep and line._copied != line._shared.total:
             line._catch_up()
         return line._countdown
 
     def __setitem__(self, index: int, value: int) -> None:
-        self._line.rouse()
+        self._line.wake()
         self._line._countdown = value

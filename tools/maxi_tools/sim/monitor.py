@@ -1,15 +1,11 @@
-"""A listener that takes every telegram, through the firmware's own receiver."""
+"""A listener on the cable that takes every telegram."""
 
 from collections.abc import Callable
 
-from maxi.link import receiver
-from maxi.wire.telegram import MAX_DATA
+from maxi_tools.captures.decoder import Reader
+from maxi_tools.notation.telegrams import Telegram
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.line import SimLine
-from maxi_tools.telegrams import FAULTS, Telegram, describe
-
-# It is never late, so only an endless telegram can overrun its ring.
-_ERRORS = FAULTS | {receiver.OVERRUN: f"has far more than {MAX_DATA} data bytes"}
 
 
 class Monitor:
@@ -21,16 +17,9 @@ class Monitor:
         place_ns: float = 0,
     ) -> None:
         self.line = SimLine(cable, speed, place_ns, on_news=self._read)
-        self._scheduler = cable.scheduler
         self._on_telegram = on_telegram
-        self._receiver = receiver.Receiver(self.line)
-        self._receiver.filter.add(b"", b"")
+        self._reader = Reader(self.line, cable.scheduler)
 
     def _read(self) -> None:
-        while found := self._receiver.poll():
-            if found in (receiver.NO_START_BIT, receiver.OVERRUN):
-                time_ns, priority, plain = self._scheduler.now, 0, b""
-            else:
-                time_ns, priority = self.line.start_bit_ns, self._receiver.priority()
-                plain = bytes(self._receiver.telegram[: self._receiver.length()])
-            self._on_telegram(describe(round(time_ns) / 1e9, priority, plain, _ERRORS[found]))
+        for telegram in self._reader.telegrams():
+            self._on_telegram(telegram)

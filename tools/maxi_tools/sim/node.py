@@ -13,14 +13,14 @@ from maxi.attributes.settings import Settings
 from maxi.objects.keypad import Keypad
 from maxi.objects.lamp import Lamp
 from maxi.objects.modem.universe import SLOTS
-from maxi_tools import identifiers
-from maxi_tools.devices import Device, readback
 from maxi_tools.errors import MaxiError
+from maxi_tools.files.devices import Device, readback
+from maxi_tools.files.textfiles import read_script
+from maxi_tools.notation import identifiers
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.line import SimLine
 from maxi_tools.sim.pins import MemoryStorage, SimPins
 from maxi_tools.sim.processor import Processor
-from maxi_tools.textfiles import read_script
 
 # After a press: longer than the debouncer, so that the next press counts.
 _REST_S = 0.05

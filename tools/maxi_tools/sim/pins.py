@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Callable
 from typing import Any
 
-from maxi_tools.devices.analog import TEMPERATURE_CHANNEL, temperature_share
+from maxi_tools.files.devices.analog import TEMPERATURE_CHANNEL, temperature_share
 from maxi_tools.sim.hosts import SimDmx, SimUart, SimUsb
 
 

@@ -18,6 +18,9 @@ class Scheduler:
             time = self.now
         heappush(self._events, (time, next(self._order), action, arguments))
 
+    def alarm(self, action: Callable[[], object]) -> "Alarm":
+        return Alarm(self, action)
+
     def horizon(self) -> float:
         """Nothing happens before this time, other than through the event that is running."""
         return min(self._events[0][0], self._until) if self._events else self._until

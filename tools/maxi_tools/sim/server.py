@@ -7,15 +7,15 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from maxi_tools import devices
-from maxi_tools.busfiles import BusFile
-from maxi_tools.devices.values import integer
 from maxi_tools.errors import BusError, MaxiError
-from maxi_tools.identifiers import ADAPTER_ID
+from maxi_tools.files import devices
+from maxi_tools.files.busfiles import BusFile
+from maxi_tools.files.devices.values import integer
+from maxi_tools.notation.identifiers import ADAPTER_ID
+from maxi_tools.notation.speeds import name as speed_name
 from maxi_tools.sim.bus import Bus
 from maxi_tools.sim.node import Node
 from maxi_tools.sim.pins import MemoryStorage
-from maxi_tools.speeds import name as speed_name
 
 HOST = "127.0.0.1"
 DEFAULT_PORT = 16161

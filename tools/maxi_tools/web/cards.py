@@ -4,8 +4,8 @@ from typing import Any
 
 from maxi.attributes import fields
 from maxi.wire.identifier import DEFAULT_BASE
-from maxi_tools.devices.analog import TEMPERATURE_CHANNEL
-from maxi_tools.installer.profile import SECOND_BUTTON, Profile
+from maxi_tools.files.devices.analog import TEMPERATURE_CHANNEL
+from maxi_tools.installation.profile import SECOND_BUTTON, Profile
 from maxi_tools.web.installation import Installation
 from maxi_tools.web.nodes import KnownNode
 

@@ -3,15 +3,15 @@
 import time
 from typing import Any
 
+from maxi_tools.web.backend import Backend
 from maxi_tools.web.log import Cursor
-from maxi_tools.web.station import Station
 
 _SIGN_OF_LIFE_S = 1
 
 
 class Feed:
-    def __init__(self, station: Station) -> None:
-        self._station = station
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
         self._cards: object = None
         self._states: dict[str, object] = {}
         self._readings: dict[str, float] = {}  # the time of each node's last
@@ -20,31 +20,31 @@ class Feed:
         self._told_s = 0.0
 
     def news(self) -> dict[str, Any]:
-        station, news = self._station, dict[str, Any]()
-        if (cards := station.cards()) is not self._cards:
+        backend, news = self._backend, dict[str, Any]()
+        if (cards := backend.cards()) is not self._cards:
             self._cards = news["cards"] = cards
             self._states, self._readings = {}, {}
         if states := self._new_states():
             news["states"] = states
         if readings := self._new_readings():
             news["readings"] = readings
-        if log := station.log.since(self._logged):
+        if log := backend.log.since(self._logged):
             news["log"] = log
-        status = station.status()
+        status = backend.status()
         if status != self._status or time.monotonic() > self._told_s + _SIGN_OF_LIFE_S:
             self._status, self._told_s = status, time.monotonic()
             news["status"] = status | {"now": time.time()}
         return news
 
     def _new_states(self) -> dict[str, Any]:
-        states = {node.key: node.state() for node in self._station.installation.nodes.values()}
+        states = {node.key: node.state() for node in self._backend.installation.nodes.values()}
         new = {key: state for key, state in states.items() if state != self._states.get(key)}
         self._states.update(new)
         return new
 
     def _new_readings(self) -> dict[str, object]:
         new: dict[str, object] = {}
-        for node in self._station.installation.nodes.values():
+        for node in self._backend.installation.nodes.values():
             last = self._readings.get(node.key, 0)
             if node.readings and node.readings[-1][0] > last:
                 new[node.key] = [each for each in node.readings if each[0] > last]

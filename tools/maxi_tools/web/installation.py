@@ -3,10 +3,10 @@
 from collections import defaultdict
 
 from maxi.attributes import fields, serial, words
-from maxi_tools import busfiles
-from maxi_tools.busfiles import Entry
-from maxi_tools.installer.profile import WORDS, Profile
-from maxi_tools.telegrams import Telegram
+from maxi_tools.files import busfiles
+from maxi_tools.files.busfiles import Entry
+from maxi_tools.installation.profile import WORDS, Profile
+from maxi_tools.notation.telegrams import Telegram
 from maxi_tools.web.nodes import KnownNode
 
 

@@ -11,7 +11,7 @@ from maxi.wire.timing import DEFAULT_SPEED
 from maxi_tools.connections.connection import Connection
 from maxi_tools.connections.live import LiveBus, Opener
 from maxi_tools.errors import BusError
-from maxi_tools.telegrams import Telegram
+from maxi_tools.notation.telegrams import Telegram
 
 T = TypeVar("T")
 

@@ -6,9 +6,9 @@ from itertools import islice
 from typing import Any
 
 from maxi.attributes import fields
-from maxi_tools.installer.survey import error_names
-from maxi_tools.installer.traffic import Names, without_password
-from maxi_tools.telegrams import Telegram
+from maxi_tools.installation.survey import error_names
+from maxi_tools.installation.traffic import Names, without_password
+from maxi_tools.notation.telegrams import Telegram
 from maxi_tools.web.nodes import KnownNode
 
 KEPT = 100  # of each sort

@@ -6,12 +6,12 @@ from typing import Any
 
 from maxi.attributes import errors, fields
 from maxi.attributes.words import put
-from maxi_tools import identifiers
-from maxi_tools.busfiles import Entry
-from maxi_tools.installer.backoff import Backoff
-from maxi_tools.installer.profile import Profile
-from maxi_tools.installer.survey import error_names
-from maxi_tools.telegrams import Telegram
+from maxi_tools.files.busfiles import Entry
+from maxi_tools.installation.backoff import Backoff
+from maxi_tools.installation.profile import Profile
+from maxi_tools.installation.survey import error_names
+from maxi_tools.notation import identifiers
+from maxi_tools.notation.telegrams import Telegram
 
 MOST_READINGS = 600
 

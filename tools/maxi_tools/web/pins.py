@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
 from maxi.attributes import fields
-from maxi_tools import identifiers
-from maxi_tools.busfiles import BusFile, Entry
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.connection import Connection
 from maxi_tools.connections.streams import SimulatedStream
-from maxi_tools.devices.analog import TEMPERATURE_CHANNEL
-from maxi_tools.installer.profile import Profile
+from maxi_tools.files.busfiles import BusFile, Entry
+from maxi_tools.files.devices.analog import TEMPERATURE_CHANNEL
+from maxi_tools.installation.profile import Profile
+from maxi_tools.notation import identifiers
 from maxi_tools.sim import Node, server
 from maxi_tools.web.line import Line
 from maxi_tools.web.nodes import KnownNode

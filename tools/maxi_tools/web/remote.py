@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from maxi.attributes import fields
 from maxi.objects import lampctrl
 from maxi.wire.identifier import LOCAL_BIT
-from maxi_tools import datatypes, identifiers
 from maxi_tools.errors import MaxiError
-from maxi_tools.installer.master import Master, Writer
-from maxi_tools.telegrams import Telegram
+from maxi_tools.installation.master import Master, Writer
+from maxi_tools.notation import datatypes, identifiers
+from maxi_tools.notation.telegrams import Telegram
 from maxi_tools.web.line import Line
 from maxi_tools.web.nodes import KnownNode
 

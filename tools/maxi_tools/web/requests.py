@@ -9,12 +9,12 @@ from typing import Any
 
 from maxi.attributes import fields
 from maxi.objects import lampctrl
-from maxi_tools import identifiers, telegrams
-from maxi_tools.devices import readback
 from maxi_tools.errors import MaxiError
-from maxi_tools.installer import plan
+from maxi_tools.files.devices import readback
+from maxi_tools.installation import plan
+from maxi_tools.notation import identifiers, telegrams
+from maxi_tools.web.backend import Backend, RealBackend, SimulatedBackend
 from maxi_tools.web.nodes import KnownNode
-from maxi_tools.web.station import RealStation, SimulatedStation, Station
 from maxi_tools.web.trace import trace
 
 Request = dict[str, Any]
@@ -26,8 +26,8 @@ _UNKNOWN = "that request is not known; load the page again"
 
 
 class Requests:
-    def __init__(self, station: Station) -> None:
-        self._station = station
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
         self._held: tuple[asyncio.Event, asyncio.Task[None]] | None = None
         self._handlers: dict[str, Callable[[Request], Awaitable[Answer]]] = {
             "press": self._press,
@@ -62,7 +62,7 @@ class Requests:
         number = _whole(request.get("input"), [each["input"] for each in part["buttons"]])
         await self._release(request)
         released = asyncio.Event()
-        holding = asyncio.create_task(self._station.controls.hold(node, number, released))
+        holding = asyncio.create_task(self._backend.controls.hold(node, number, released))
         asyncio.get_running_loop().call_later(_LONGEST_HOLD_S, released.set)
         self._held = released, holding
         return None
@@ -76,24 +76,24 @@ class Requests:
 
     async def _turn(self, request: Request) -> Answer:
         node, _ = self._part(request, "knob")
-        await self._station.controls.turn(node, _whole(request.get("by"), (-1, 1)) > 0)
+        await self._backend.controls.turn(node, _whole(request.get("by"), (-1, 1)) > 0)
         return None
 
     async def _key(self, request: Request) -> Answer:
         node, part = self._part(request, "keypad")
         code = _whole(request.get("code"), range(part["rows"] * part["columns"]))
-        await self._station.controls.press_key(node, code)
+        await self._backend.controls.press_key(node, code)
         return None
 
     async def _contact(self, request: Request) -> Answer:
         node, _ = self._part(request, "contacts")
         number, closed = _whole(request.get("input"), range(4)), request.get("closed") is True
-        await self._station.controls.set_contact(node, number, closed)
+        await self._backend.controls.set_contact(node, number, closed)
         return None
 
     async def _unforce(self, request: Request) -> Answer:
-        if isinstance(self._station, RealStation):
-            await self._station.controls.unforce(self._node(request))
+        if isinstance(self._backend, RealBackend):
+            await self._backend.controls.unforce(self._node(request))
         return None
 
     async def _analog(self, request: Request) -> Answer:
@@ -101,8 +101,8 @@ class Requests:
         value = request.get("value")
         if not (isinstance(value, int | float) and part["min"] <= value <= part["max"]):
             raise MaxiError(_UNKNOWN)
-        if isinstance(self._station, SimulatedStation):
-            await self._station.controls.set_analog(node, value)
+        if isinstance(self._backend, SimulatedBackend):
+            await self._backend.controls.set_analog(node, value)
         return None
 
     async def _light(self, request: Request) -> Answer:
@@ -119,17 +119,17 @@ class Requests:
             # After a long message, its wall switch would dim only one of its two whites (§7e.5).
             value = f"level {lampctrl.expand_3_bits(step)}"
         plain = telegrams.parse_hex(telegrams.compose(identifier, "LAMPCTRL", value))
-        await self._station.line.send(plain)
+        await self._backend.line.send(plain)
         return None
 
     async def _poll(self, request: Request) -> Answer:
         node, _ = self._part(request, "poll")
-        await self._station.line.send(identifiers.parse(node.known.id or ""))
+        await self._backend.line.send(identifiers.parse(node.known.id or ""))
         return None
 
     async def _scan(self, _: Request) -> Answer:
-        if isinstance(self._station, RealStation):
-            self._station.surveyor.start_afresh()
+        if isinstance(self._backend, RealBackend):
+            self._backend.poller.start_afresh()
         return None
 
     async def _settings(self, request: Request) -> Answer:
@@ -142,17 +142,17 @@ class Requests:
         shown, priority = request.get("hex"), _whole(request.get("priority"), (0, 1))
         if not (isinstance(shown, str) and _SHOWN_HEX.fullmatch(shown)):
             raise MaxiError(_UNKNOWN)
-        return {"trace": trace(shown, priority, self._station.line.speed) | {"hex": shown}}
+        return {"trace": trace(shown, priority, self._backend.line.speed) | {"hex": shown}}
 
     def _node(self, request: Request) -> KnownNode:
-        node = self._station.installation.nodes.get(str(request.get("node")))
+        node = self._backend.installation.nodes.get(str(request.get("node")))
         if not node:
             raise MaxiError("that node is not known")
         return node
 
     def _part(self, request: Request, name: str) -> tuple[KnownNode, Any]:
         node = self._node(request)
-        parts = next(card["parts"] for card in self._station.cards() if card["key"] == node.key)
+        parts = next(card["parts"] for card in self._backend.cards() if card["key"] == node.key)
         if name not in parts:
             raise MaxiError(f"{node.name} has no {name}")
         return node, parts[name]

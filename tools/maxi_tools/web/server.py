@@ -10,10 +10,10 @@ from aiohttp.typedefs import Handler
 
 from maxi_tools.errors import MaxiError
 from maxi_tools.web.access import Access
-from maxi_tools.web.station import Station
-from maxi_tools.web.visit import Visit
+from maxi_tools.web.backend import Backend
+from maxi_tools.web.page_connection import PageConnection
 
-MOST_VISITS = 16
+MOST_PAGES = 16
 WRONG_TOKEN, TOO_MANY = 4401, 4429  # for closing a socket, since a page cannot see a status
 
 _STATIC = Path(__file__).with_name("static")
@@ -40,9 +40,9 @@ _HEARTBEAT_S = 10
 
 
 @asynccontextmanager
-async def serve(station: Station, access: Access, port: int) -> AsyncIterator[str]:
+async def serve(backend: Backend, access: Access, port: int) -> AsyncIterator[str]:
     """Gives the page's address."""
-    runner = web.AppRunner(_Site(station, access).app, access_log=None, shutdown_timeout=5)
+    runner = web.AppRunner(_Site(backend, access).app, access_log=None, shutdown_timeout=5)
     await runner.setup()
     try:
         try:
@@ -60,8 +60,8 @@ async def serve(station: Station, access: Access, port: int) -> AsyncIterator[st
 
 
 class _Site:
-    def __init__(self, station: Station, access: Access) -> None:
-        self._station = station
+    def __init__(self, backend: Backend, access: Access) -> None:
+        self._backend = backend
         self._access = access
         self._sockets: set[web.WebSocketResponse] = set()
         self._files = {
@@ -101,12 +101,12 @@ class _Site:
         await socket.prepare(request)
         if not self._access.takes_token(request.query.get("token", "")):
             await socket.close(code=WRONG_TOKEN)
-        elif len(self._sockets) >= MOST_VISITS:
+        elif len(self._sockets) >= MOST_PAGES:
             await socket.close(code=TOO_MANY)
         else:
             self._sockets.add(socket)
             try:
-                await Visit(self._station, socket).run()
+                await PageConnection(self._backend, socket).run()
             finally:
                 self._sockets.discard(socket)
         return socket

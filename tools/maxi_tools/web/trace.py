@@ -3,8 +3,9 @@
 from typing import Any
 
 from maxi.wire import timing
-from maxi_tools import drawing, telegrams, waveform
-from maxi_tools.installer.traffic import HIDDEN
+from maxi_tools.captures import drawing, waveform
+from maxi_tools.notation import telegrams
+from maxi_tools.notation.telegrams import HIDDEN
 
 _LONGEST_VALUE = 16  # in hex digits
 

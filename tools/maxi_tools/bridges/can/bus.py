@@ -10,14 +10,15 @@ from functools import partial
 import can
 from can.typechecking import CanFilters
 
-from maxi_tools import canframes, connections, identifiers, speeds
+from maxi_tools import connections
 from maxi_tools.bridges.can.inbox import Inbox, log
 from maxi_tools.bridges.can.publishers import Publishers
-from maxi_tools.canframes import Frame
 from maxi_tools.connections.connection import Connection
 from maxi_tools.connections.live import LiveBus
 from maxi_tools.errors import BusError, MaxiError
-from maxi_tools.telegrams import Telegram
+from maxi_tools.notation import canframes, identifiers, speeds
+from maxi_tools.notation.canframes import Frame
+from maxi_tools.notation.telegrams import Telegram
 
 _NO_FD = "Max-i carries classic CAN frames of up to 8 bytes, and no CAN FD"
 

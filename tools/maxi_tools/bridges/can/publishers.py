@@ -7,9 +7,9 @@ value. If that wins the arbitration, it also wins every retry, and the two fill 
 from maxi.attributes import fields, words
 from maxi.wire.identifier import DEFAULT_BASE, explicit_header
 from maxi.wire.signature import LAMPCTRL, UNDEF, expand_type
-from maxi_tools import identifiers
 from maxi_tools.connections.connection import Connection
-from maxi_tools.telegrams import Telegram
+from maxi_tools.notation import identifiers
+from maxi_tools.notation.telegrams import Telegram
 
 # No answer is the usual answer, so this wait delays the first frame with each identifier.
 _ANSWER_S = 0.03

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from maxi.attributes import fields
 from maxi.wire import signature
 from maxi.wire.identifier import DEFAULT_BASE, is_process_value
-from maxi_tools import busfiles, datatypes, identifiers
 from maxi_tools.bridges.mqtt.entities import (
     BinarySensor,
     Button,
@@ -22,10 +21,12 @@ from maxi_tools.bridges.mqtt.entities import (
     Switch,
 )
 from maxi_tools.bridges.mqtt.light import Light
-from maxi_tools.busfiles import Entry
-from maxi_tools.devices.values import either
 from maxi_tools.errors import MaxiError
-from maxi_tools.installer.profile import Profile
+from maxi_tools.files import busfiles
+from maxi_tools.files.busfiles import Entry
+from maxi_tools.files.devices.values import either
+from maxi_tools.installation.profile import Profile
+from maxi_tools.notation import datatypes, identifiers
 
 
 @dataclass(frozen=True)

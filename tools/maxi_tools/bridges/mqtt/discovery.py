@@ -7,10 +7,10 @@ from binascii import crc32
 from importlib.metadata import version
 from typing import Any
 
-from maxi_tools import identifiers
 from maxi_tools.bridges.mqtt.catalogue import Listing
 from maxi_tools.bridges.mqtt.entities import Config, Event, Output
 from maxi_tools.errors import MaxiError
+from maxi_tools.notation import identifiers
 
 ONLINE = "online"
 OFFLINE = "offline"

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from maxi_tools.errors import MaxiError
-from maxi_tools.telegrams import Telegram
+from maxi_tools.notation.telegrams import Telegram
 
 Config = dict[str, Any]
 

@@ -5,15 +5,15 @@ from collections import defaultdict, deque
 from collections.abc import Callable
 
 from maxi.wire import timing
-from maxi_tools import identifiers
 from maxi_tools.bridges.mqtt.catalogue import Listing
 from maxi_tools.bridges.mqtt.discovery import Topics
 from maxi_tools.bridges.mqtt.entities import Event, Output
 from maxi_tools.bridges.mqtt.nodes import Node, Sink
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import BusError, MaxiError
-from maxi_tools.installer.master import Writer
-from maxi_tools.telegrams import Telegram
+from maxi_tools.installation.master import Writer
+from maxi_tools.notation import identifiers
+from maxi_tools.notation.telegrams import Telegram
 
 IDLE_S = 0.05
 

@@ -69,12 +69,14 @@ class Light(Output):
         self.state = json.dumps(state)
 
     def command(self, payload: str, word: int) -> list[object]:
-        wish = _parse(payload)
-        fade = _filter_code(wish["transition"]) if "transition" in wish else PROGRAMMED
-        brightness = _level(wish["brightness"], "brightness") if "brightness" in wish else None
-        hue = self._wished_hue(wish["color"]) if "color" in wish else None
+        request = _parse(payload)
+        fade = _filter_code(request["transition"]) if "transition" in request else PROGRAMMED
+        brightness = (
+            _level(request["brightness"], "brightness") if "brightness" in request else None
+        )
+        hue = self._requested_hue(request["color"]) if "color" in request else None
 
-        if wish["state"] == "OFF" or brightness == 0 or (hue and not any(hue)):
+        if request["state"] == "OFF" or brightness == 0 or (hue and not any(hue)):
             self._is_on = False
             dark = self._message([0] * 4, fade)
             # A wall switch takes any long message for on, so Off follows even a fade.
@@ -97,7 +99,7 @@ class Light(Output):
     def _message(self, levels: list[int], fade: int) -> object:
         return {"levels": levels[-self._level_count :], "filter": fade}
 
-    def _wished_hue(self, colour: object) -> list[int]:
+    def _requested_hue(self, colour: object) -> list[int]:
         if not self._channels:
             raise MaxiError("it has no colours")
         if not isinstance(colour, dict) or not {*"rgb"} <= colour.keys() <= {*self._channels}:
@@ -107,12 +109,12 @@ class Light(Output):
 
 def _parse(payload: str) -> dict[str, Any]:
     try:
-        wish = {"state": payload} if payload in ("ON", "OFF") else json.loads(payload)
+        request = {"state": payload} if payload in ("ON", "OFF") else json.loads(payload)
     except (ValueError, RecursionError):
-        wish = None
-    if not isinstance(wish, dict) or wish.get("state") not in ("ON", "OFF"):
+        request = None
+    if not isinstance(request, dict) or request.get("state") not in ("ON", "OFF"):
         raise MaxiError('use JSON like {"state": "ON", "brightness": 128}')
-    return wish
+    return request
 
 
 def _level(value: object, name: str) -> int:

@@ -13,15 +13,15 @@ from typing import Protocol
 
 from maxi.attributes import fields, serial, words
 from maxi.wire.identifier import explicit_header
-from maxi_tools import datatypes, telegrams
 from maxi_tools.bridges.mqtt.catalogue import Listing
 from maxi_tools.bridges.mqtt.discovery import OFFLINE, ONLINE, Topics
 from maxi_tools.bridges.mqtt.entities import UNKNOWN, Input, Output
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import NodeError
-from maxi_tools.installer.backoff import Backoff
-from maxi_tools.installer.master import Writer
-from maxi_tools.telegrams import Telegram
+from maxi_tools.installation.backoff import Backoff
+from maxi_tools.installation.master import Writer
+from maxi_tools.notation import datatypes, telegrams
+from maxi_tools.notation.telegrams import Telegram
 
 _REST_S = 0.25  # between the checks that a stream of messages causes
 _LAPSE_MARGIN_S = 0.1

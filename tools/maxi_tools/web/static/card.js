@@ -59,7 +59,7 @@ export class Card {
     for (const part of this.#parts) part.plot?.(readings, now);
   }
 
-  visit() {
+  reveal() {
     this.element.scrollIntoView({ block: "center" });
     this.#name.focus();
   }

@@ -8,7 +8,7 @@ const NOTICE_MS = 10000;
 
 let noticeTimer;
 let faulty = [];
-let visits = 0;
+let revealed = 0;
 
 function showLink(label, trouble) {
   setText(byId("link"), label);
@@ -48,5 +48,5 @@ export function showNotice(text) {
 }
 
 byId("scan").addEventListener("click", () => send({ do: "scan" }));
-byId("faults").addEventListener("click", () => faulty[visits++ % faulty.length].visit());
+byId("faults").addEventListener("click", () => faulty[revealed++ % faulty.length].reveal());
 byId("notice").addEventListener("click", () => (byId("notice").hidden = true));

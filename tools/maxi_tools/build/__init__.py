@@ -1,0 +1,1 @@
+"""How the firmware gets onto a Pico: linking it, building an image, flashing and testing that."""

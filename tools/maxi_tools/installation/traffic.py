@@ -1,0 +1,85 @@
+"""Telegrams for people to watch: with names and units, and without passwords."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from maxi.attributes import fields
+from maxi.wire import timing
+from maxi.wire.signature import UNDEF, expand_type
+from maxi_tools.captures import waveform
+from maxi_tools.files.busfiles import BusFile
+from maxi_tools.installation.survey import error_names
+from maxi_tools.notation import datatypes, identifiers, telegrams
+from maxi_tools.notation.telegrams import HIDDEN, Telegram
+
+_PASSWORD_NAMES = {identifiers.spell(each) for each in telegrams.PASSWORD_IDS}
+
+
+class Names:
+    """What a bus file says about each identifier."""
+
+    def __init__(self, described: BusFile | None) -> None:
+        self._names: dict[str, str] = {}
+        self._units: dict[str, str] = {}
+        self._ids: dict[str, str] = {}
+        self._types: dict[str, str] = {}
+        for entry in described.entries if described else ():
+            attributes = entry.attributes
+            own, followed = (
+                identifiers.spell(found) if (found := attributes.identifier(number)) else None
+                for number in (fields.PUBLISHER_ID, fields.SUBSCRIBER_ID)
+            )
+            if entry.serial:
+                self._names[identifiers.spell(entry.serial)] = entry.name
+            if own:
+                self._names.setdefault(own, entry.name)
+                self._ids[entry.name], self._units[own] = own, entry.unit
+                sign = attributes[fields.PUBLISHER_UNSIGNED]
+                self._note_type(own, attributes[fields.PUBLISHER_TYPE], sign)
+            if followed:
+                self._note_type(followed, attributes[fields.SUBSCRIBER_TYPE], 1)
+
+    def identifier(self, name: str) -> str:
+        """From a node's name, or from any spelling of an identifier."""
+        return self._ids.get(name.lower()) or identifiers.spell(identifiers.parse(name))
+
+    def data_type(self, identifier: str) -> str | None:
+        return self._types.get(identifier)
+
+    def record(self, telegram: Telegram) -> dict[str, Any]:
+        is_value = isinstance(telegram.value, float)
+        unit = self._units.get(telegram.id or "") if is_value else None
+        name = None if telegram.is_can else self._names.get(telegram.id or "")
+        return asdict(telegram) | {"name": name, "unit": unit or None}
+
+    def line(self, telegram: Telegram) -> str:
+        record = self.record(telegram)
+        notes = [record["name"]]
+        if telegram.kind == "read" and telegram.attribute == fields.ERROR_WORD and telegram.data:
+            notes += error_names(int(telegram.data[:9], 16)) if telegram.ok else []
+        text = " ".join(filter(None, [str(telegram), record["unit"]]))
+        return f"{text}  ({', '.join(filter(None, notes))})" if any(notes) else text
+
+    def _note_type(self, identifier: str, stored: int, sign: int) -> None:
+        name = datatypes.stored_name(stored, sign)
+        if name and expand_type(stored) != UNDEF:
+            self._types.setdefault(identifier, name)
+
+
+def without_password(telegram: Telegram) -> Telegram:
+    """A write is signed with a password, and a network message may hold a new one (§2.8.2)."""
+    plain = bytes.fromhex(telegram.hex)
+    header = 2 * telegrams.header_length(plain)
+    is_password = telegram.id in _PASSWORD_NAMES
+    if telegram.kind == "write" and telegram.ok:
+        return replace(telegram, hex=telegram.hex[:-5] + HIDDEN * 5)
+    # After an error in its header, a write looks like any other damaged telegram of its length.
+    if (is_password and not telegram.poll) or (not telegram.ok and len(plain) >= 7):
+        hidden = telegram.hex[:header].ljust(len(telegram.hex), HIDDEN)
+        return replace(telegram, hex=hidden, data=None, value=None)
+    return telegram
+
+
+def seconds_on_line(telegram: Telegram, speed: int) -> float:
+    length_t = max(waveform.edge_times_t([bytes.fromhex(telegram.hex)], telegram.priority))
+    return length_t * timing.t_ns(speed) / 1e9

@@ -1,0 +1,138 @@
+"""Asks the nodes for what no telegram tells: who is there, their settings, outputs and errors.
+
+It uses only reads that move nothing. `installer.survey` would hold the connection while it waits
+for a silent node, and a button on the page would have to wait too.
+"""
+
+import asyncio
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import cycle
+
+from maxi.attributes import fields
+from maxi.wire import timing
+from maxi.wire.identifier import DEFAULT_BASE, EVERY_GROUP, explicit_header, group
+from maxi_tools.errors import BusError
+from maxi_tools.installation.profile import WORDS
+from maxi_tools.notation.telegrams import Telegram
+from maxi_tools.web.installation import Installation
+from maxi_tools.web.line import Line
+from maxi_tools.web.nodes import KnownNode
+
+_EXCHANGE_T = 1000  # a read and its answer, about
+_REST_T = 3 * _EXCHANGE_T  # which leaves at least two thirds of the line to others
+_ALLOWANCE_S = 1.0
+_IDLE_S = 0.02
+_FOLLOW_S = 0.1  # between the reads that a stream of messages causes
+_ROUND_STEP_S = 0.5  # from one node to the next, on the round
+_WATCHDOG_S = 1.0
+_RETRY_S = 1.0
+
+
+class Poller:
+    def __init__(self, line: Line, installation: Installation) -> None:
+        self._line = line
+        self._installation = installation
+        self._turn = asyncio.Lock()
+        self._awaited: dict[tuple[str | None, int | None], asyncio.Event] = {}
+        self._wants_roll_call = False
+
+    def start_afresh(self) -> None:
+        """Look for nodes, and trust nothing that was read before."""
+        self._wants_roll_call = True
+        self._installation.doubt_all()
+
+    def hear(self, telegram: Telegram) -> None:
+        is_answer = telegram.ok and telegram.kind == "read" and not telegram.poll
+        if is_answer and (answered := self._awaited.pop((telegram.id, telegram.attribute), None)):
+            answered.set()
+
+    async def watch_errors(self) -> None:
+        """For simulated nodes, which are always there, and whose settings cannot change."""
+        while True:
+            for node in list(self._installation.nodes.values()):
+                with suppress(BusError):
+                    await self._ask(node, fields.ERROR_WORD)
+                await asyncio.sleep(_ROUND_STEP_S)
+            await asyncio.sleep(_IDLE_S)
+
+    async def watch_all(self) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            for duty in (self._discover, self._follow, self._mind_watchdogs, self._go_round):
+                tasks.create_task(duty())
+
+    async def _discover(self) -> None:
+        unread = self._installation.unread
+        while True:
+            if self._wants_roll_call:
+                self._wants_roll_call = False
+                try:
+                    await self._line.send(group(EVERY_GROUP))
+                except BusError:
+                    self._wants_roll_call = True
+                    await asyncio.sleep(_RETRY_S)
+            elif node := next(iter(unread), None):
+                del unread[node]
+                missing = [each for each in WORDS if each not in node.words]
+                await self._read(node, [*missing, fields.ERROR_WORD])
+                self._installation.mark_stale(node)
+            else:
+                await asyncio.sleep(_IDLE_S)
+
+    async def _follow(self) -> None:
+        stale = self._installation.stale
+        while True:
+            due = list(stale)
+            for node in due:
+                del stale[node]
+                await self._read(node, [fields.CONSUMED_VALUE])
+            await asyncio.sleep(_FOLLOW_S if due else _IDLE_S)
+
+    async def _mind_watchdogs(self) -> None:
+        """A staircase lamp goes off without a telegram."""
+        while True:
+            await asyncio.sleep(_WATCHDOG_S)
+            for node in self._installation.nodes.values():
+                if node.profile and node.profile.lapses_s and any(node.outputs or ()):
+                    self._installation.mark_stale(node)
+
+    async def _go_round(self) -> None:
+        """Nor does a telegram tell of a power cut, or of the settings that it undid."""
+        for setting in cycle(WORDS):
+            for node in list(self._installation.nodes.values()):
+                await self._read(node, [fields.ERROR_WORD, setting])
+                self._installation.mark_stale(node)
+                await asyncio.sleep(_ROUND_STEP_S)
+            await asyncio.sleep(_IDLE_S)
+
+    async def _read(self, node: KnownNode, attributes: Iterable[int]) -> None:
+        """The installation hears the answers by itself."""
+        try:
+            for attribute in attributes:
+                if not await self._is_answered(node, attribute):
+                    self._installation.lose(node)
+                    return
+        except BusError:
+            if len(node.words) < len(WORDS):
+                self._installation.unread[node] = None
+            await asyncio.sleep(_RETRY_S)
+
+    async def _is_answered(self, node: KnownNode, attribute: int) -> bool:
+        answered = self._awaited.setdefault((node.key, attribute), asyncio.Event())
+        clock = asyncio.get_running_loop().time
+        while node.backoff.allows(clock()):
+            await self._ask(node, attribute)
+            patience_s = _ALLOWANCE_S + self._seconds(_REST_T) + self._line.hold_up_s
+            with suppress(TimeoutError):
+                async with asyncio.timeout(patience_s):
+                    return await answered.wait()
+            node.backoff.miss(clock(), patience_s)
+        return False
+
+    async def _ask(self, node: KnownNode, attribute: int) -> None:
+        async with self._turn:
+            await self._line.send(explicit_header(node.serial, DEFAULT_BASE, attribute, True))
+            await asyncio.sleep(self._seconds(_REST_T))
+
+    def _seconds(self, length_t: int) -> float:
+        return length_t * timing.t_ns(self._line.speed) / 1e9
