@@ -3,11 +3,12 @@
 import json
 from itertools import pairwise
 
-from maxi_tools.bridges.mqtt import catalogue, discovery
-from maxi_tools.bridges.mqtt.follower import Follower
+from maxi_tools.bridges.mqtt import discovery
+from maxi_tools.bridges.mqtt.presenter import Presenter
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.files import busfiles
+from maxi_tools.installation.live.listing import shared_nodes
 from maxi_tools.sim import server
 
 TOPICS = discovery.Topics("b", "homeassistant")
@@ -26,7 +27,8 @@ class Site:
         self.bus, self.nodes = server.build(described)
         self.retained, self.history, self.events, self.remarks = {}, [], [], []
         self.remark = self.remarks.append
-        self.follower = Follower(listed(path), TOPICS, self, interval_s, lambda _: password)
+        self.presenter = Presenter(listed(path), TOPICS, self, interval_s, lambda _: password)
+        self.follower = self.presenter.follower
         self.connection = Adapter(SimulatedStream(self.bus))
         self.connection.on_heard = self.follower.hear
         self.run()
@@ -58,7 +60,7 @@ class Site:
 
     def send(self, entity, payload):
         text = payload if isinstance(payload, str) else json.dumps(payload)
-        self.follower.command(f"maxi/b/{entity}/set", text, self.connection)
+        self.presenter.command(f"maxi/b/{entity}/set", text, self.connection)
 
     def set(self, entity, payload):
         self.send(entity, payload)
@@ -73,5 +75,5 @@ class Site:
 
 
 def listed(path):
-    found, _ = catalogue.listings(busfiles.load(path).entries, str(path))
+    found, _ = shared_nodes(busfiles.load(path).entries, str(path))
     return discovery.by_slug(found, str(path))

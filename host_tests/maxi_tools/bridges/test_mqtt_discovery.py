@@ -14,11 +14,12 @@ from host_tests.maxi_tools.bridges.mqtt_site import (
     listed,
 )
 from maxi_tools import connections, sources
-from maxi_tools.bridges.mqtt import catalogue, discovery
+from maxi_tools.bridges.mqtt import discovery
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.errors import MaxiError
 from maxi_tools.files import busfiles
+from maxi_tools.installation.live.listing import shared_nodes
 from maxi_tools.sim import server
 
 HOUSE = sources.EXAMPLES / "house" / "house.toml"
@@ -60,7 +61,7 @@ def test_hidden_blank_and_safety_nodes_and_adapters_are_not_shown(describe):
         press=RELAY | {"safety_serial": "subscribe"},
         nameless={"object": "lamp", "subscribe": "Q0001"},
     )
-    assert catalogue.listings(busfiles.load(path).entries, "") == ([], ["nameless"])
+    assert shared_nodes(busfiles.load(path).entries, "") == ([], ["nameless"])
 
 
 @pytest.mark.parametrize(

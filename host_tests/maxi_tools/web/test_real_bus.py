@@ -13,13 +13,15 @@ from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.errors import PasswordError
 from maxi_tools.files import busfiles
+from maxi_tools.installation.live import poller, remote
+from maxi_tools.installation.live.roster import Roster
 from maxi_tools.installation.master import Master
+from maxi_tools.installation.model.address import Address
+from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.notation import speeds, telegrams
 from maxi_tools.sim import server
-from maxi_tools.web import poller, remote
 from maxi_tools.web.backend import RealBackend
-from maxi_tools.web.installation import Installation
-from maxi_tools.web.nodes import KnownNode
+from maxi_tools.web.cards import state_of
 from maxi_tools.web.requests import Requests
 
 FASTEST = speeds.parse("4M")
@@ -43,7 +45,7 @@ class Rig:
         self.requests = Requests(self.backend)
 
     def known(self, name):
-        return self.backend.installation.nodes.get(self.nodes[name].serial)
+        return self.backend.roster.nodes.get(self.nodes[name].serial)
 
     def is_surveyed(self):
         return all(self.known(name) and self.known(name).outputs for name in self.nodes)
@@ -175,15 +177,15 @@ def test_a_stream_of_messages_causes_at_most_ten_reads_a_second(until):
     asked = []
 
     async def scenario():
-        installation, node = Installation([]), KnownNode(bytes.fromhex("03200CCB"))
+        roster, node = Roster([]), KnownNode(Address(bytes.fromhex("03200CCB")))
 
         async def send(header):
             asked.append(time.monotonic())
             reader.hear(telegrams.describe(0, 0, header + bytes.fromhex("00000000000C80")))
-            installation.stale[node] = None
+            roster.stale[node] = None
 
-        installation.stale[node] = None
-        reader = poller.Poller(SimpleNamespace(send=send, speed=FASTEST, hold_up_s=0), installation)
+        roster.stale[node] = None
+        reader = poller.Poller(SimpleNamespace(send=send, speed=FASTEST, hold_up_s=0), roster)
         watching = asyncio.create_task(reader.watch_all())
         await until(lambda: len(asked) >= 3)
         watching.cancel()
@@ -217,10 +219,10 @@ def test_a_contact_is_forced_until_it_is_released_or_the_command_ends(rig, until
             await until(lambda: real.known("contact").inputs == 0b0001)
             await real.ask("contact", "contact", input=0, closed=True)
             await until(lambda: real.known("relay").outputs == [1, 0, 0, 1])
-            assert real.known("contact").state()["forced"]
+            assert state_of(real.known("contact"))["forced"]
             await real.ask("unforce", "contact")
             await until(lambda: real.known("relay").outputs == [0, 0, 0, 1])
-            assert not real.known("contact").state()["forced"]
+            assert not state_of(real.known("contact"))["forced"]
             await real.ask("contact", "contact", input=1, closed=True)
             await until(lambda: real.known("relay").outputs == [0, 1, 0, 1])
         real.bus.run(0.1)
@@ -266,13 +268,13 @@ def test_reads_of_a_silent_node_slow_down_tenfold_and_then_a_hundredfold(until, 
         asked.append(time.monotonic())
 
     async def scenario():
-        installation, node = Installation([]), KnownNode(bytes.fromhex("03200CCB"))
-        installation.nodes[node.key] = node
+        roster, node = Roster([]), KnownNode(Address(bytes.fromhex("03200CCB")))
+        roster.nodes[node.key] = node
         line = SimpleNamespace(send=send, speed=FASTEST, hold_up_s=0)
-        watching = asyncio.create_task(poller.Poller(line, installation).watch_all())
+        watching = asyncio.create_task(poller.Poller(line, roster).watch_all())
         await until(lambda: len(asked) >= 4)
         watching.cancel()
-        return node.state()["errors"]
+        return state_of(node)["errors"]
 
     assert asyncio.run(scenario()) == ["no answer"]
     _, first, second = (later - earlier for earlier, later in pairwise(asked[:4]))
@@ -295,7 +297,7 @@ def test_nodes_that_are_missing_changed_doubled_or_unplugged_show(
             def rename(connection):
                 for number in (5, 4):
                     word = file.entries[2].device.words[number]
-                    Master(connection, lambda _: 0).write(relay.serial, number, word)
+                    Master(connection, lambda _: 0).write(relay.address.identifier, number, word)
 
             await real.backend.line.do(rename)
             await until(lambda: relay.name == "absent")
@@ -303,11 +305,11 @@ def test_nodes_that_are_missing_changed_doubled_or_unplugged_show(
 
             await real.touch(lambda: real.bus.add(object="boolean", id="DR12Z1"))
             await real.ask("scan", "relay")
-            await until(lambda: real.known("contact").state()["errors"] == ["duplicate id"])
+            await until(lambda: state_of(real.known("contact"))["errors"] == ["duplicate id"])
 
             await real.touch(real.nodes["relay"].unplug)
-            await until(lambda: relay.state()["errors"] == ["no answer"])
-            assert relay.state()["outputs"] is None
+            await until(lambda: state_of(relay)["errors"] == ["no answer"])
+            assert state_of(relay)["outputs"] is None
             await real.ask("scan", "relay")
             assert real.known("relay") is None
 

@@ -39,7 +39,7 @@ def test_the_houses_door_and_stair_lamp_do_as_the_manual_says():
 
 def test_the_end_of_a_staircase_timer_is_no_error():
     async def scenario():
-        known = SimulatedBackend("house", busfiles.load(HOUSE)).installation.nodes.values()
+        known = SimulatedBackend("house", busfiles.load(HOUSE)).roster.nodes.values()
         for node in known:
             node.take_error_word(1 << 35 - 23)  # Fig. 6a.8
         return {node.name: node.errors for node in known}
@@ -72,7 +72,7 @@ def test_a_lamp_shows_its_true_output_however_it_is_wired(described, keys, level
 
     async def scenario():
         async with SimulatedBackend("bus", described(f"{lamp}\non_level = 57\n{keys}")) as backend:
-            [node], requests = backend.installation.nodes.values(), Requests(backend)
+            [node], requests = backend.roster.nodes.values(), Requests(backend)
             await settle(backend)
             assert node.outputs[3] == 0
             await ask(requests, node, "press", input=0)

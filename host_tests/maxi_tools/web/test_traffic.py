@@ -5,10 +5,13 @@ from contextlib import nullcontext
 from itertools import pairwise
 
 from maxi_tools.connections.connection import Connection
+from maxi_tools.installation.live import line
+from maxi_tools.installation.live.roster import Roster
+from maxi_tools.installation.model.address import Address
+from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.installation.traffic import Names
 from maxi_tools.notation import speeds, telegrams
-from maxi_tools.web import line, log, nodes
-from maxi_tools.web.installation import Installation
+from maxi_tools.web import log
 from maxi_tools.web.trace import trace
 
 SPEED = speeds.parse("250k")
@@ -63,33 +66,33 @@ def test_routine_reads_push_nothing_else_out_of_the_log():
 
 def test_the_mqtt_bridges_questions_are_routine_and_their_answers_show_on_the_card(described):
     file = described('[nodes.contact]\nobject = "boolean"\nid = "Q0001"')
-    installation = Installation(file.entries)
-    installation.add_described({bytes.fromhex("03200CCB"): file.entries[0]})
-    kept = log.Log(Names(file), installation.nodes)
+    roster = Roster(file.entries)
+    roster.add_described({bytes.fromhex("03200CCB"): file.entries[0]})
+    kept = log.Log(Names(file), roster.nodes)
     # A read of the outputs under its id, a poll under its serial number, and the answer.
     for text in ("FFF9000F", "03200CCB", "03200CCB800C80"):
         telegram = telegrams.describe(0, 0, bytes.fromhex(text))
-        installation.hear(telegram, 0)
+        roster.hear(telegram, 0)
         kept.add(telegram, 0)
     assert [row["routine"] for row in kept.since(log.Cursor())["rows"]] == [True] * 3
-    assert installation.nodes["serial:03200CCB"].inputs == 0b1000
+    assert roster.nodes["serial:03200CCB"].inputs == 0b1000
 
 
 def test_a_can_frame_is_nothing_to_the_nodes_with_its_identifier(described):
     file = described('[nodes.relay]\nobject = "boolean"\nid = "Q1409"\nsubscribe = "Q1409"')
-    installation = Installation(file.entries)
-    installation.add_described({bytes.fromhex("03200CCB"): file.entries[0]})
-    kept = log.Log(Names(file), installation.nodes)
+    roster = Roster(file.entries)
+    roster.add_described({bytes.fromhex("03200CCB"): file.entries[0]})
+    kept = log.Log(Names(file), roster.nodes)
     frame = telegrams.describe(0, 0, bytes.fromhex("2C0F112233003CAFC3"))
-    installation.hear(frame, 0)
+    roster.hear(frame, 0)
     kept.add(frame, 0)
-    [node], [row] = installation.nodes.values(), kept.since(log.Cursor())["rows"]
-    assert (node.inputs, installation.stale) == (None, {})
+    [node], [row] = roster.nodes.values(), kept.since(log.Cursor())["rows"]
+    assert (node.inputs, roster.stale) == (None, {})
     assert (row["name"], row["text"]) == (None, "CAN 181 [3] 11 22 33")
 
 
 def test_a_fast_sensors_readings_are_thinned_and_bounded():
-    node = nodes.KnownNode(bytes.fromhex("03200CCB"))
+    node = KnownNode(Address(bytes.fromhex("03200CCB")))
     hundred = telegrams.describe(0, 0, bytes.fromhex("0FEA30946400007036"))
     for eighths in range(8000):
         node.take_published(hundred, eighths / 8)

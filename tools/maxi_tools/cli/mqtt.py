@@ -10,6 +10,7 @@ import typer
 
 from maxi_tools.cli.options import BusName, BusSpeed, extra, opener, remark, secret, until_stopped
 from maxi_tools.files import busfiles
+from maxi_tools.installation.live.listing import shared_nodes
 
 app = typer.Typer()
 
@@ -39,32 +40,32 @@ def mqtt(
     The broker's password comes from MAXI_MQTT_PASSWORD, or from a prompt.
     """
     with extra("mqtt"):
-        from maxi_tools.bridges.mqtt import catalogue, discovery
+        from maxi_tools.bridges.mqtt import discovery
         from maxi_tools.bridges.mqtt.bridge import Bridge
         from maxi_tools.bridges.mqtt.broker import Address, Broker, tls_context
-        from maxi_tools.bridges.mqtt.follower import Follower
+        from maxi_tools.bridges.mqtt.presenter import Presenter
 
     address = Address.parse(broker)
     tls = tls_context(address, ca, cert, key)
     topics = discovery.Topics(name or file.stem, discovery_prefix)
     open_bus = opener(bus, speed)
-    found, unreachable = catalogue.listings(busfiles.load(file).entries, str(file))
-    listings = discovery.by_slug(found, str(file))
-    for node, listing in listings.items():
-        keys = ", ".join(each.key for each in listing.entities)
-        note = " (written with password 1)" if listing.is_written else ""
+    found, unreachable = shared_nodes(busfiles.load(file).entries, str(file))
+    devices = discovery.by_slug(found, str(file))
+    for node, device in devices.items():
+        keys = ", ".join(each.key for each in device.entities)
+        note = " (written with password 1)" if device.node.offer.is_written else ""
         print(f"{topics.root}/{node}: {keys}{note}", flush=True)
     for each in unreachable:
         remark(f"{each} is left out: it needs an id or a serial.")
 
     login = _password(address.user) if address.user else None
     password_1 = 0
-    if any(each.is_written for each in found):
+    if any(each.offer.is_written for each in found):
         password_1 = secret("MAXI_PASSWORD_1", "Password 1 (Enter if none is set): ") or 0
-    client = Broker(address, login, tls, topics, discovery.announcements(listings, topics), remark)
-    follower = Follower(listings, topics, client, interval, lambda _: password_1)
+    client = Broker(address, login, tls, topics, discovery.announcements(devices, topics), remark)
+    presenter = Presenter(devices, topics, client, interval, lambda _: password_1)
     with until_stopped():
-        Bridge(open_bus, follower, client).run()
+        Bridge(open_bus, presenter, client).run()
 
 
 def _password(user: str) -> str | None:

@@ -54,9 +54,7 @@ class Names:
 
     def line(self, telegram: Telegram) -> str:
         record = self.record(telegram)
-        notes = [record["name"]]
-        if telegram.kind == "read" and telegram.attribute == fields.ERROR_WORD and telegram.data:
-            notes += error_names(int(telegram.data[:9], 16)) if telegram.ok else []
+        notes = [record["name"], *(errors_in(telegram) or ())]
         text = " ".join(filter(None, [str(telegram), record["unit"]]))
         return f"{text}  ({', '.join(filter(None, notes))})" if any(notes) else text
 
@@ -64,6 +62,14 @@ class Names:
         name = datatypes.stored_name(stored, sign)
         if name and expand_type(stored) != UNDEF:
             self._types.setdefault(identifier, name)
+
+
+def errors_in(telegram: Telegram) -> list[str] | None:
+    """None unless it carries an error word."""
+    is_error_word = telegram.kind == "read" and telegram.attribute == fields.ERROR_WORD
+    if not (is_error_word and telegram.ok and telegram.data):
+        return None
+    return error_names(int(telegram.data[:9], 16))
 
 
 def without_password(telegram: Telegram) -> Telegram:

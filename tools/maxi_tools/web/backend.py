@@ -10,17 +10,17 @@ from typing import Any, Self
 from maxi_tools.connections.live import Opener
 from maxi_tools.errors import BusError
 from maxi_tools.files.busfiles import BusFile
+from maxi_tools.installation.live.line import Line
+from maxi_tools.installation.live.poller import Poller
+from maxi_tools.installation.live.remote import Remote
+from maxi_tools.installation.live.roster import Roster
 from maxi_tools.installation.traffic import Names
 from maxi_tools.notation import speeds
 from maxi_tools.notation.telegrams import Telegram
 from maxi_tools.web.cards import Card, lay_out
 from maxi_tools.web.controls import Controls
-from maxi_tools.web.installation import Installation
-from maxi_tools.web.line import Line
 from maxi_tools.web.log import Log
 from maxi_tools.web.pins import Pins, Simulation
-from maxi_tools.web.poller import Poller
-from maxi_tools.web.remote import Remote
 
 _CHORES_S = 1.0
 _FRESH_S = 0.04
@@ -32,10 +32,10 @@ class Backend(ABC):
     controls: Controls
 
     def __init__(self, title: str, opener: Opener, described: BusFile | None) -> None:
-        self.installation = Installation(described.entries if described else [])
-        self.log = Log(Names(described), self.installation.nodes)
+        self.roster = Roster(described.entries if described else [])
+        self.log = Log(Names(described), self.roster.nodes)
         self.line = Line(opener, self._hear, self._reached)
-        self.poller = Poller(self.line, self.installation)
+        self.poller = Poller(self.line, self.roster)
         self._title = title
         self._cards: list[Card] = []
         self._revision = -1
@@ -60,9 +60,9 @@ class Backend(ABC):
 
     def cards(self) -> list[Card]:
         """The same list for as long as nothing in it changes."""
-        if self._revision != self.installation.revision:
-            self._revision = self.installation.revision
-            cards = lay_out(self.installation, isinstance(self, SimulatedBackend))
+        if self._revision != self.roster.revision:
+            self._revision = self.roster.revision
+            cards = lay_out(self.roster, isinstance(self, SimulatedBackend))
             self._cards = self._cards if cards == self._cards else cards
         return self._cards
 
@@ -91,7 +91,7 @@ class Backend(ABC):
 
     def _hear(self, telegram: Telegram, heard_at: float) -> None:
         self.log.add(telegram, heard_at)
-        self.installation.hear(telegram, heard_at)
+        self.roster.hear(telegram, heard_at)
         self.poller.hear(telegram)
 
     async def _tick(self) -> None:
@@ -109,9 +109,9 @@ class SimulatedBackend(Backend):
     def __init__(self, title: str, described: BusFile) -> None:
         self._simulation = Simulation(described)
         super().__init__(title, self._simulation.open, described)
-        self.installation.follows_outputs = False
-        self.installation.add_described(self._simulation.entries)
-        self.controls = Pins(self.line, self._simulation, list(self.installation.nodes.values()))
+        self.roster.follows_outputs = False
+        self.roster.add_described(self._simulation.entries)
+        self.controls = Pins(self.line, self._simulation, list(self.roster.nodes.values()))
         self._refreshed_s = -math.inf
 
     async def refresh(self) -> None:
@@ -157,7 +157,7 @@ class RealBackend(Backend):
         await self.controls.unforce_due(asyncio.get_running_loop().time())
 
     def _reached(self) -> None:
-        self.installation.own_serial = self.line.serial
+        self.roster.own_serial = self.line.serial
         self.poller.start_afresh()
 
     def _hear(self, telegram: Telegram, heard_at: float) -> None:

@@ -1,9 +1,9 @@
-"""What a person can do to a node. `pins` does it to a simulated one, and `remote` over a bus."""
+"""What a person can do to a node. `pins` does it to a simulated one, `Remote` over a bus."""
 
 import asyncio
 from typing import Protocol
 
-from maxi_tools.web.nodes import KnownNode
+from maxi_tools.installation.model.node import KnownNode
 
 
 class Controls(Protocol):

@@ -4,6 +4,7 @@ import time
 from typing import Any
 
 from maxi_tools.web.backend import Backend
+from maxi_tools.web.cards import state_of
 from maxi_tools.web.log import Cursor
 
 _SIGN_OF_LIFE_S = 1
@@ -37,14 +38,14 @@ class Feed:
         return news
 
     def _new_states(self) -> dict[str, Any]:
-        states = {node.key: node.state() for node in self._backend.installation.nodes.values()}
+        states = {node.key: state_of(node) for node in self._backend.roster.nodes.values()}
         new = {key: state for key, state in states.items() if state != self._states.get(key)}
         self._states.update(new)
         return new
 
     def _new_readings(self) -> dict[str, object]:
         new: dict[str, object] = {}
-        for node in self._backend.installation.nodes.values():
+        for node in self._backend.roster.nodes.values():
             last = self._readings.get(node.key, 0)
             if node.readings and node.readings[-1][0] > last:
                 new[node.key] = [each for each in node.readings if each[0] > last]

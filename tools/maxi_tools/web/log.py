@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
-from maxi.attributes import fields
-from maxi_tools.installation.survey import error_names
-from maxi_tools.installation.traffic import Names, without_password
+from maxi_tools.installation.live import routine
+from maxi_tools.installation.model.node import KnownNode
+from maxi_tools.installation.traffic import Names, errors_in, without_password
 from maxi_tools.notation.telegrams import Telegram
-from maxi_tools.web.nodes import KnownNode
 
 KEPT = 100  # of each sort
 
@@ -34,7 +33,7 @@ class Log:
         return self._counts.total()
 
     def add(self, telegram: Telegram, heard_at: float) -> None:
-        is_routine = self._is_routine(telegram)
+        is_routine = routine.is_routine(telegram, self._nodes)
         self._counts[is_routine] += 1
         self._kept[is_routine].append((self.count, heard_at, telegram))
 
@@ -56,20 +55,8 @@ class Log:
             record["name"] = node.name
         meaning = telegram.meaning()
         words = [meaning[:_LONGEST_TEXT] + "…" * (len(meaning) > _LONGEST_TEXT), record["unit"]]
-        is_error_word = telegram.kind == "read" and telegram.attribute == fields.ERROR_WORD
-        if is_error_word and telegram.ok and telegram.data:
-            words.append(f"({', '.join(error_names(int(telegram.data[:9], 16))) or 'no errors'})")
+        if (errors := errors_in(telegram)) is not None:
+            words.append(f"({', '.join(errors) or 'no errors'})")
         shown = {name: record[name] for name in ("id", "name", "hex", "priority", "ok")}
         text = " ".join(filter(None, words))
         return shown | {"number": number, "at": at, "text": text, "routine": is_routine}
-
-    def _is_routine(self, telegram: Telegram) -> bool:
-        """What the page or the MQTT bridge asks by itself, or an answer to that."""
-        if not telegram.ok or telegram.is_can or telegram.kind == "write":
-            return False
-        if telegram.kind == "read":
-            is_usual = telegram.attribute in (fields.CONSUMED_VALUE, fields.SERIAL_NUMBER)
-            return is_usual or str(telegram.id).startswith("serial:")
-        if node := self._nodes.get(telegram.id or ""):  # unless its serial number is its `id` too
-            return not (node.profile and node.profile.id == telegram.id)
-        return telegram.kind == "group" and telegram.poll

@@ -4,22 +4,21 @@ import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
-from maxi.attributes import fields
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.connection import Connection
 from maxi_tools.connections.streams import SimulatedStream
-from maxi_tools.files.busfiles import BusFile, Entry
-from maxi_tools.files.devices.analog import TEMPERATURE_CHANNEL
-from maxi_tools.installation.profile import Profile
+from maxi_tools.files.busfiles import BusFile
+from maxi_tools.installation.live.line import Line
+from maxi_tools.installation.model.features import PINS, AnalogOutput, Keys, Light, pin_bit
+from maxi_tools.installation.model.features.inputs import analog_input
+from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.notation import identifiers
 from maxi_tools.sim import Node, server
-from maxi_tools.web.line import Line
-from maxi_tools.web.nodes import KnownNode
 
 _DEBOUNCE_S = 0.04
 _QUADRATURE_S = 0.005
 _ANALOG_OUTPUT = 6
-_ROOM_CELSIUS, _HALF_SUPPLY = 21.5, 0.5
+_ANALOG_AT_START = {"celsius": 21.5, "share": 0.5}
 
 
 class Simulation:
@@ -31,7 +30,7 @@ class Simulation:
         self._nodes = {serial: nodes[entry.name] for serial, entry in self.entries.items()}
 
     def __getitem__(self, node: KnownNode) -> Node:
-        return self._nodes[node.serial]
+        return self._nodes[node.address.identifier]
 
     @contextmanager
     def open(self) -> Iterator[Connection]:
@@ -48,11 +47,10 @@ class Pins:
         self._simulation = simulation
         self._nodes = nodes
         for node in nodes:
-            options = _entry(node).device.options
+            options = node.described.device.options
             active = set(options.get("pull_up", ())) ^ set(options.get("invert_inputs", ()))
-            node.inputs = sum(0b1000 >> number for number in active if number < 4)
-            is_celsius = options.get("adc_channel") == TEMPERATURE_CHANNEL
-            node.analog = _ROOM_CELSIUS if is_celsius else _HALF_SUPPLY
+            node.inputs = sum(pin_bit(number) for number in active if number in PINS)
+            node.analog = _ANALOG_AT_START[analog_input(node.described)]
             simulation[node].set_analog(node.analog)
         self._contacts = {node: node.inputs or 0 for node in nodes}
 
@@ -67,12 +65,12 @@ class Pins:
         await self._move(node, steps, _QUADRATURE_S)
 
     async def press_key(self, node: KnownNode, code: int) -> None:
-        row, column = divmod(code, node.known.matrix[1])
+        row, column = divmod(code, node.offer.require(Keys).columns)
         await self._touch(node, lambda pins: pins.press_key(row, column, _DEBOUNCE_S))
 
     async def set_contact(self, node: KnownNode, number: int, closed: bool) -> None:
         await self._move(node, [(number, closed)], _DEBOUNCE_S)
-        bit = 0b1000 >> number
+        bit = pin_bit(number)
         self._contacts[node] = self._contacts[node] & ~bit | bit * closed
 
     async def set_analog(self, node: KnownNode, value: float) -> None:
@@ -88,7 +86,7 @@ class Pins:
 
     async def _move(self, node: KnownNode, steps: list[tuple[int, bool]], each_s: float) -> None:
         """Simulated time passes after each step, so that a busy PC cannot make one too short."""
-        inverted = _entry(node).device.options.get("invert_inputs", ())
+        inverted = node.described.device.options.get("invert_inputs", ())
 
         def move(connection: Connection) -> None:
             for number, active in steps:
@@ -101,20 +99,14 @@ class Pins:
         await self._line.do(lambda _: action(self._simulation[node]))
 
 
-def _entry(node: KnownNode) -> Entry:
-    assert node.entry, "every simulated node comes from the file"
-    return node.entry
-
-
 def _outputs(node: KnownNode, pins: Node) -> list[float]:
-    profile, inverted = node.known, _entry(node).device.options.get("invert_outputs", ())
-    numbers = [_ANALOG_OUTPUT] if profile.has_analog_output else range(4)
+    output, inverted = node.offer.output, node.described.device.options.get("invert_outputs", ())
+    numbers = [_ANALOG_OUTPUT] if isinstance(output, AnalogOutput) else PINS
     shares = [abs(pins.output(number) - (number in inverted)) for number in numbers]
-    return [round(_level(profile, share), 4) for share in shares]
+    has_eye_curve = isinstance(output, Light) and output.has_eye_curve
+    return [round(_lightness(share) if has_eye_curve else share, 4) for share in shares]
 
 
-def _level(profile: Profile, share: float) -> float:
-    """How bright a lamp looks, by the eye curve of annex C.4, if it dims by that."""
-    if profile.kind != "lamp" or not profile.attributes[fields.GAMMA]:
-        return share
+def _lightness(share: float) -> float:
+    """How bright a lamp looks, by the eye curve of annex C.4."""
     return 9.033 * share if share <= 0.008856 else float(1.16 * share ** (1 / 3) - 0.16)

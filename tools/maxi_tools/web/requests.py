@@ -7,14 +7,14 @@ from collections.abc import Awaitable, Callable, Container
 from contextlib import suppress
 from typing import Any
 
-from maxi.attributes import fields
 from maxi.objects import lampctrl
 from maxi_tools.errors import MaxiError
 from maxi_tools.files.devices import readback
 from maxi_tools.installation import plan
+from maxi_tools.installation.model.features import Light
+from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.notation import identifiers, telegrams
 from maxi_tools.web.backend import Backend, RealBackend, SimulatedBackend
-from maxi_tools.web.nodes import KnownNode
 from maxi_tools.web.trace import trace
 
 Request = dict[str, Any]
@@ -107,18 +107,18 @@ class Requests:
 
     async def _light(self, request: Request) -> Answer:
         node, _ = self._part(request, "lamp")
-        given, identifier = request.get("levels"), node.known.light_id
+        light = node.offer.require(Light)
+        given, identifier = request.get("levels"), light.level_id
         if not (identifier and isinstance(given, list) and len(given) == 4):
             raise MaxiError(_UNKNOWN)
         levels = [_whole(each, range(256)) for each in given]
         value: object = "off"
-        if node.known.is_colour_lamp and any(levels):
-            skipped = [0] * node.known.attributes.delay(fields.SUBSCRIBER_DELAY)
-            value = {"levels": skipped + levels}
+        if light.colours != "white" and any(levels):
+            value = {"levels": [0] * light.skipped_levels + levels}
         elif step := round(levels[-1] * 7 / 255):
             # After a long message, its wall switch would dim only one of its two whites (§7e.5).
             value = f"level {lampctrl.expand_3_bits(step)}"
-        plain = telegrams.parse_hex(telegrams.compose(identifier, "LAMPCTRL", value))
+        plain = telegrams.parse_hex(telegrams.compose(identifier, light.data_type, value))
         await self._backend.line.send(plain)
         return None
 
@@ -145,7 +145,7 @@ class Requests:
         return {"trace": trace(shown, priority, self._backend.line.speed) | {"hex": shown}}
 
     def _node(self, request: Request) -> KnownNode:
-        node = self._backend.installation.nodes.get(str(request.get("node")))
+        node = self._backend.roster.nodes.get(str(request.get("node")))
         if not node:
             raise MaxiError("that node is not known")
         return node

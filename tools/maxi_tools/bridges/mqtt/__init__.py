@@ -1,10 +1,9 @@
 """Shows a bus file's nodes to Home Assistant over MQTT. Only `broker` and `bridge` need paho.
 
-catalogue   which entities a node has, and how a command reaches it
-entities    what each makes of the bus's data and of a command; `light` is one too
-nodes       one node's state, kept true by listening and asking
-follower    all nodes: who hears which telegram, and whose turn it is to be asked
+entities    what each makes of a node's state and of a command; `light` is one too
+devices     which entities each kind of feature becomes
 discovery   the topics, and the announcements
+presenter   states and events to their topics, and commands to the nodes
 broker      the MQTT connection
 bridge      joins the two sides
 """

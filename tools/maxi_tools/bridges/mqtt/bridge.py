@@ -5,16 +5,18 @@ from contextlib import suppress
 from functools import partial
 
 from maxi_tools.bridges.mqtt.broker import Broker
-from maxi_tools.bridges.mqtt.follower import IDLE_S, Follower
+from maxi_tools.bridges.mqtt.presenter import Presenter
 from maxi_tools.connections.live import LiveBus, Opener
 from maxi_tools.errors import BusError, MaxiError
+from maxi_tools.installation.live.follower import IDLE_S
 
 
 class Bridge:
-    def __init__(self, opener: Opener, follower: Follower, broker: Broker) -> None:
-        self._follower = follower
+    def __init__(self, opener: Opener, presenter: Presenter, broker: Broker) -> None:
+        self._presenter = presenter
+        self._follower = presenter.follower
         self._broker = broker
-        self._bus = LiveBus(opener, follower.hear, self._on_state)
+        self._bus = LiveBus(opener, self._follower.hear, self._on_state)
         self._is_lost = False
 
     def run(self) -> None:
@@ -36,7 +38,7 @@ class Bridge:
 
     def _obey(self, topic: str, payload: str) -> None:
         try:
-            self._bus.submit(partial(self._follower.command, topic, payload)).result()
+            self._bus.submit(partial(self._presenter.command, topic, payload)).result()
         except MaxiError as error:
             self._broker.remark(f"Ignored {topic!r}: {error}.")
             if isinstance(error, BusError):

@@ -7,9 +7,11 @@ from binascii import crc32
 from importlib.metadata import version
 from typing import Any
 
-from maxi_tools.bridges.mqtt.catalogue import Listing
+from maxi_tools.bridges.mqtt.devices import Device
 from maxi_tools.bridges.mqtt.entities import Config, Event, Output
 from maxi_tools.errors import MaxiError
+from maxi_tools.files.busfiles import Entry
+from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.notation import identifiers
 
 ONLINE = "online"
@@ -56,29 +58,29 @@ class Topics:
         return f"{self.root}/{node}/{entity}/set"
 
 
-def by_slug(listings: list[Listing], where: str) -> dict[str, Listing]:
-    found: dict[str, Listing] = {}
-    for each in listings:
-        name = slug(each.entry.name)
-        if found.setdefault(name, each) is not each:
+def by_slug(nodes: list[KnownNode], where: str) -> dict[str, Device]:
+    found: dict[str, Device] = {}
+    for node in nodes:
+        if (name := slug(node.name)) in found:
             raise MaxiError(
-                f"{where}: {found[name].entry.name} and {each.entry.name} would both be {name} "
+                f"{where}: {found[name].node.name} and {node.name} would both be {name} "
                 "in a topic; rename one"
             )
+        found[name] = Device(node)
     return found
 
 
-def announcements(listings: dict[str, Listing], topics: Topics) -> dict[str, Config]:
+def announcements(devices: dict[str, Device], topics: Topics) -> dict[str, Config]:
     origin = {"name": _DISTRIBUTION, "sw_version": version(_DISTRIBUTION)}
     return {
         topics.config(node): {
-            "device": _device(node, listing, topics),
+            "device": _device(node, device.node.described, topics),
             "origin": origin,
             "availability": [{"topic": topics.status}, {"topic": topics.availability(node)}],
             "availability_mode": "all",
-            "components": _components(node, listing, topics),
+            "components": _components(node, device, topics),
         }
-        for node, listing in listings.items()
+        for node, device in devices.items()
     }
 
 
@@ -99,8 +101,7 @@ def retraction(announced: str, config: Config) -> Config | None:
     return config | {"components": config["components"] | gone} if gone else None
 
 
-def _device(node: str, listing: Listing, topics: Topics) -> Config:
-    entry = listing.entry
+def _device(node: str, entry: Entry, topics: Topics) -> Config:
     device = {
         "identifiers": [f"{topics.root}/{node}"],
         "name": entry.name,
@@ -111,11 +112,11 @@ def _device(node: str, listing: Listing, topics: Topics) -> Config:
     return device
 
 
-def _components(node: str, listing: Listing, topics: Topics) -> dict[str, Config]:
+def _components(node: str, device: Device, topics: Topics) -> dict[str, Config]:
     components = {}
-    for entity in listing.entities:
+    for entity in device.entities:
         key = entity.key
-        is_main = len(listing.entities) == 1 or key in ("light", "lock", "sensor")
+        is_main = len(device.entities) == 1 or key in ("light", "lock", "sensor")
         components[key] = config = {
             "platform": entity.platform,
             "unique_id": f"{topics.root}/{node}/{key}",

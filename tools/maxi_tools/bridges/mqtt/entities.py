@@ -1,43 +1,19 @@
-"""Home Assistant's entities: from a node's data to a state, and from a command to a value."""
+"""Home Assistant's entities: from a node's state to a payload, and from a payload to a command."""
 
-import math
 import re
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from maxi_tools.errors import MaxiError
+from maxi_tools.installation.model import features
+from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.notation.telegrams import Telegram
 
 Config = dict[str, Any]
+F = TypeVar("F", bound=features.Feature)
 
-UNKNOWN = "None"  # Home Assistant's word for no state
-
-# Layer 7d
-_OPEN = 0b1000
-_SHUT = 0b0100
+_UNKNOWN = "None"  # Home Assistant's word for no state
 
 _HOLD_GAP_S = 0.3  # a held button repeats its step every 80 ms (§7e.7.1)
-
-# Units that tell what is measured. Home Assistant refuses a class with a unit that is not its own.
-_SENSOR_CLASSES = {
-    "temperature": ("°C", "°F", "K"),
-    "pressure": ("Pa", "hPa", "kPa", "bar", "mbar", "psi"),
-    "voltage": ("V", "mV"),
-    "current": ("A", "mA"),
-    "power": ("W", "kW"),
-    "frequency": ("Hz", "kHz"),
-    "illuminance": ("lx",),
-    "distance": ("mm", "cm", "m"),
-    "weight": ("g", "kg"),
-}
-
-
-def nibble(telegram: Telegram) -> int:
-    """A Boolean value, with or without its time."""
-    return int((telegram.data or "0")[-1], 16)
-
-
-def _is_boolean(telegram: Telegram) -> bool:
-    return (telegram.type or "").startswith("TIME")
 
 
 class Entity:
@@ -51,126 +27,85 @@ class Entity:
         return {}
 
 
-class Stateful(Entity):
-    state = UNKNOWN
+class Stateful(Entity, Generic[F]):
+    def __init__(self, key: str, feature: F, node: KnownNode) -> None:
+        super().__init__(key)
+        self._feature = feature
+        self._node = node
 
-
-class Output(Stateful):
-    """Shows attribute 2, and takes commands."""
-
-    def show(self, word: int) -> None:
-        raise NotImplementedError
-
-    def overhear(self, telegram: Telegram) -> None:
-        """An implicit message that the node subscribes to."""
-
-    def forget(self) -> None:
-        """The node is out of reach."""
-
-    def command(self, payload: str, word: int) -> list[object]:
-        """The values to send, in the node's data type. `word` is what attribute 2 holds."""
+    def state(self) -> str | None:
+        """None leaves the last one standing, as between a command and its reading back."""
         raise NotImplementedError
 
 
-class Input(Stateful):
-    """Shows the published value."""
-
-    def show(self, telegram: Telegram) -> None:
+class Output(Stateful[F]):
+    def command(self, payload: str) -> list[object]:
+        """The values to send, in the feature's data type."""
         raise NotImplementedError
 
 
 class Event(Entity):
     platform = "event"
 
-    def __init__(self, key: str, identifier: str) -> None:
-        super().__init__(key)
-        self.identifier = identifier
-
     def happening(self, telegram: Telegram) -> Config | None:
-        """The event, if any, that a message with its identifier stands for."""
+        """The event, if any, that a message stands for."""
         raise NotImplementedError
 
 
-class Switch(Output):
+class Switch(Output[features.OnOffOutputs]):
     platform = "switch"
 
-    def __init__(self, key: str, pin: int) -> None:
-        super().__init__(key)
-        self._bit = 0b1000 >> pin
+    def state(self) -> str | None:
+        outputs = self._node.outputs
+        return _on_or_off(outputs[_pin(self.key)]) if outputs else None
 
-    def show(self, word: int) -> None:
-        self.state = "ON" if word & self._bit else "OFF"
-
-    def command(self, payload: str, word: int) -> list[object]:
+    def command(self, payload: str) -> list[object]:
         if payload not in ("ON", "OFF"):
             raise MaxiError("use ON or OFF")
-        return [word & 0xF & ~self._bit | self._bit * (payload == "ON")]
+        return [self._feature.command(self._node.consumed, _pin(self.key), payload == "ON")]
 
 
-class Lock(Output):
+class Lock(Output[features.Lock]):
     platform = "lock"
 
-    def __init__(self, may_unlock: bool) -> None:
-        super().__init__("lock")
-        self._may_unlock = may_unlock
+    def state(self) -> str:
+        position = self._node.position
+        return _UNKNOWN if position is None else "UNLOCKED" if position else "LOCKED"
 
-    def show(self, word: int) -> None:
-        # With both outputs low the pawl stays where it was.
-        if driven := word & (_OPEN | _SHUT):
-            self.state = {_OPEN: "UNLOCKED", _SHUT: "LOCKED"}.get(driven, UNKNOWN)
-
-    def overhear(self, telegram: Telegram) -> None:
-        if _is_boolean(telegram):  # a short `timeout` may end the pulse before it can be read
-            self.show(nibble(telegram))
-
-    def forget(self) -> None:
-        self.state = UNKNOWN
-
-    def command(self, payload: str, word: int) -> list[object]:
+    def command(self, payload: str) -> list[object]:
         if payload not in ("LOCK", "UNLOCK"):
             raise MaxiError("use LOCK or UNLOCK")
-        if payload == "UNLOCK" and not self._may_unlock:
+        if payload == "UNLOCK" and not self._node.described.sharing.allow_unlock:
             raise MaxiError("its section of the bus file lacks allow_unlock = true")
-        return [word & 0b0011 | (_OPEN if payload == "UNLOCK" else _SHUT)]
+        return [self._feature.command(self._node.consumed, opens=payload == "UNLOCK")]
 
 
-class BinarySensor(Input):
+class BinarySensor(Stateful[features.Contacts]):
     platform = "binary_sensor"
 
-    def __init__(self, key: str, pin: int) -> None:
-        super().__init__(key)
-        self._bit = 0b1000 >> pin
-
-    def show(self, telegram: Telegram) -> None:
-        if _is_boolean(telegram):
-            self.state = "ON" if nibble(telegram) & self._bit else "OFF"
+    def state(self) -> str:
+        inputs = self._node.inputs
+        return _UNKNOWN if inputs is None else _on_or_off(inputs & features.pin_bit(_pin(self.key)))
 
 
-class Sensor(Input):
+class Sensor(Stateful[features.Measurement]):
     platform = "sensor"
 
-    def __init__(self, data_type: str, unit: str) -> None:
-        super().__init__("sensor")
-        self._data_type = data_type
-        # Reading a file flattens m³ to m3.
-        self._unit = re.sub(r"(?<=m)[23]\b", lambda power: "²³"[int(power[0]) - 2], unit.strip())
-
     def config(self) -> Config:
-        config: Config = {"state_class": "measurement"}
-        if self._unit:
-            config["unit_of_measurement"] = self._unit
-        for name, units in _SENSOR_CLASSES.items():
-            if self._unit in units:
-                config["device_class"] = name
-        if fix := re.fullmatch(r"[SU]FIX:(-?\d+)", self._data_type):  # four digits of its range
-            digits = math.floor(int(fix[1]) * math.log10(2)) + 1
-            config["suggested_display_precision"] = max(0, 4 - digits)
-        return config
+        measured = self._feature
+        # Reading a file flattens m³ to m3.
+        unit = re.sub(r"(?<=m)[23]\b", lambda power: "²³"[int(power[0]) - 2], measured.unit.strip())
+        config = {
+            "state_class": "measurement",
+            "unit_of_measurement": unit or None,
+            "device_class": measured.quantity,  # Home Assistant has the same names for them
+            "suggested_display_precision": measured.decimals,
+        }
+        return {key: each for key, each in config.items() if each is not None}
 
-    def show(self, telegram: Telegram) -> None:
-        if telegram.type == self._data_type:
-            value = telegram.value
-            self.state = f"{value:.7g}" if isinstance(value, float) else UNKNOWN
+    def state(self) -> str:
+        value = self._node.value
+        return f"{value:.7g}" if isinstance(value, float) else _UNKNOWN
 
 
 class Button(Event):
@@ -181,8 +116,9 @@ class Button(Event):
         *("temporary_off", "back", "emergency_light"),
     )
 
-    def __init__(self, key: str, identifier: str, is_encoder: bool) -> None:
-        super().__init__(key, identifier)
+    def __init__(self, key: str, control: features.Control, is_encoder: bool) -> None:
+        super().__init__(key)
+        self._control = control
         self._is_encoder = is_encoder
         self._last = ("", 0.0)
 
@@ -190,9 +126,8 @@ class Button(Event):
         return {"device_class": "button", "event_types": list(self._TYPES)}
 
     def happening(self, telegram: Telegram) -> Config | None:
-        if telegram.type != "LAMPCTRL" or not isinstance(telegram.value, str):
+        if not (name := self._control.command_in(telegram)):
             return None
-        name = telegram.value.removesuffix(" slowly")
         (last, last_s), self._last = self._last, (name, telegram.time)
         is_held = name == last and 0 <= telegram.time - last_s < _HOLD_GAP_S
         if is_held and name in ("up", "down") and not self._is_encoder:
@@ -205,14 +140,24 @@ class Button(Event):
 class Keys(Event):
     """Keys may spell a door's code, and the broker's clients and Home Assistant's log see all."""
 
-    def __init__(self, identifier: str, count: int, are_shared: bool) -> None:
-        super().__init__("keys", identifier)
-        self._types = [f"key_{code}" for code in range(count)] if are_shared else ["key"] * count
+    def __init__(self, key: str, keys: features.Keys, node: KnownNode) -> None:
+        super().__init__(key)
+        self._keys = keys
+        are_shared = node.described.sharing.share_keys
+        self._types = [f"key_{code}" if are_shared else "key" for code in keys.codes]
 
     def config(self) -> Config:
         return {"device_class": "button", "event_types": list(dict.fromkeys(self._types))}
 
     def happening(self, telegram: Telegram) -> Config | None:
-        if _is_boolean(telegram) and nibble(telegram) < len(self._types):
-            return {"event_type": self._types[nibble(telegram)]}
-        return None
+        code = self._keys.code_in(telegram)
+        return None if code is None else {"event_type": self._types[code]}
+
+
+def _pin(key: str) -> int:
+    """From a name like `output-2`."""
+    return int(key.rpartition("-")[2])
+
+
+def _on_or_off(level: float) -> str:
+    return "ON" if level else "OFF"

@@ -5,43 +5,38 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from maxi.attributes import fields
-from maxi.attributes.table import Attributes
 from maxi.objects import lampctrl
 from maxi.objects.dimmer import step_us
 from maxi.objects.outputs import FULL_LEVEL, PROGRAMMED
 from maxi_tools.bridges.mqtt.entities import Config, Output
 from maxi_tools.errors import MaxiError
+from maxi_tools.installation.model import features
+from maxi_tools.installation.model.node import KnownNode
 
 _WHITE = (FULL_LEVEL,) * 4
 _GREEN_IN_AMBER = 0.75
 _STEPS_IN_A_FADE = 25  # Fig. 6b.23
 
 
-class Light(Output):
+class Light(Output[features.Light]):
     """Home Assistant keeps a hue and a brightness apart, and a lamp holds their product."""
 
     platform = "light"
 
-    def __init__(self, attributes: Attributes, is_written: bool) -> None:
-        """One that `is_written` by explicit messages takes all four levels, and no command."""
-        super().__init__("light")
-        if not attributes[fields.VENDOR_20_BIT]:
-            self._mode = "rgbw" if attributes[fields.LAMP_HAS_WHITE] else "rgb"
-        else:
-            self._mode = "onoff" if attributes[fields.SWITCHED_OUTPUTS] & 1 else "brightness"
-        self._channels = self._mode if self._mode.startswith("rgb") else ""
-        self._is_written = is_written
-        self._level_count = 2 if attributes.takes_20_bits() and not is_written else 4
-        self._on_level = lampctrl.expand_3_bits(attributes[fields.LAMP_ON_LEVEL])
+    def __init__(self, key: str, feature: features.Light, node: KnownNode) -> None:
+        super().__init__(key, feature, node)
+        self._channels = {"rgbw": "rgbw", "rgba": "rgb", "white": ""}[feature.colours]
+        self._mode = self._channels or ("brightness" if feature.dims else "onoff")
+        # A write to attribute 2 takes all four levels, and no command.
+        self._is_written = not node.offer.route
+        self._level_count = 4 if self._is_written else feature.level_count
         self._is_on = False
         # As it is lit, or last was.
         self._hue: Sequence[int] = _WHITE
-        self._brightness = self._on_level
-        self.state = json.dumps({"state": None})
+        self._brightness = feature.on_level
 
     def config(self) -> Config:
-        dims = self._mode != "onoff"
+        dims = self._feature.dims
         return {
             "schema": "json",
             "supported_color_modes": [self._mode],
@@ -50,8 +45,10 @@ class Light(Output):
             "flash": False,
         }
 
-    def show(self, word: int) -> None:
-        red, green, blue, white = levels = list((word >> 4).to_bytes(4))
+    def state(self) -> str | None:
+        if not (outputs := self._node.outputs):
+            return None
+        red, green, blue, white = levels = [round(FULL_LEVEL * each) for each in outputs]
         if self._mode == "rgb":  # the fourth is amber, which Home Assistant has no channel for
             levels = [max(red, white), max(green, round(_GREEN_IN_AMBER * white)), blue, 0]
         elif not self._channels:
@@ -66,9 +63,9 @@ class Light(Output):
             state["brightness"] = self._brightness
         if self._channels:  # also when off: Home Assistant warns of a mode without its colour
             state["color"] = dict(zip(self._channels, self._hue, strict=False))
-        self.state = json.dumps(state)
+        return json.dumps(state)
 
-    def command(self, payload: str, word: int) -> list[object]:
+    def command(self, payload: str) -> list[object]:
         request = _parse(payload)
         fade = _filter_code(request["transition"]) if "transition" in request else PROGRAMMED
         brightness = (
@@ -85,7 +82,7 @@ class Light(Output):
         was_on, self._is_on = self._is_on, True
         self._hue = hue or self._hue
         if not (was_on or brightness or hue) and tuple(self._hue) == _WHITE:
-            self._brightness = self._on_level
+            self._brightness = self._feature.on_level
             if not (fade or self._is_written or self._mode == "rgb"):
                 return ["on"]  # as its button does
         self._brightness = brightness or self._brightness

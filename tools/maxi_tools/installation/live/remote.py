@@ -13,11 +13,12 @@ from maxi.attributes import fields
 from maxi.objects import lampctrl
 from maxi.wire.identifier import LOCAL_BIT
 from maxi_tools.errors import MaxiError
+from maxi_tools.installation.live.line import Line
 from maxi_tools.installation.master import Master, Writer
+from maxi_tools.installation.model.features import Buttons, Control, Light, pin_bit
+from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.notation import datatypes, identifiers
 from maxi_tools.notation.telegrams import Telegram
-from maxi_tools.web.line import Line
-from maxi_tools.web.nodes import KnownNode
 
 LONG_PRESS_S = 0.45
 RAMP_S = 0.08
@@ -68,34 +69,36 @@ class Remote:
             status.next_ramp = lampctrl.DOWN
 
     async def hold(self, node: KnownNode, number: int, released: asyncio.Event) -> None:
+        buttons, is_down = node.offer.require(Buttons), bool(number % 2)
+        control = buttons.control_on(number)
         is_long = not await _happens_within(released, LONG_PRESS_S)
-        profile, is_down = node.known, bool(number % 2)
-        status = self._status(profile.button_id(number))
-        if profile.is_all_off(number):
-            goes_back = status.cover != lampctrl.BACK if profile.has_one_button else is_down
+        status = self._status(control.identifier)
+        if control.is_all_off:
+            goes_back = is_down if buttons.are_pairs else status.cover != lampctrl.BACK
             away = lampctrl.EMERGENCY if is_long else lampctrl.TEMPORARY_OFF
-            await self._publish(node, number, lampctrl.BACK if goes_back else away)
+            await self._publish(control, lampctrl.BACK if goes_back else away)
             return
         is_on, white = await self._look(node, status)
         if not is_long:
-            goes_off = is_on if profile.has_one_button else is_down
-            await self._publish(node, number, lampctrl.OFF if goes_off else lampctrl.ON)
+            goes_off = is_down if buttons.are_pairs else is_on
+            await self._publish(control, lampctrl.OFF if goes_off else lampctrl.ON)
         elif is_on:
             by_button = lampctrl.DOWN if is_down else lampctrl.UP
-            step = status.ramp(white) if profile.has_one_button else by_button
-            await self._ramp(node, number, step, released)
+            step = by_button if buttons.are_pairs else status.ramp(white)
+            await self._ramp(control, step, released)
         elif not is_down:
-            await self._publish(node, number, lampctrl.NIGHT_LIGHT)
+            await self._publish(control, lampctrl.NIGHT_LIGHT)
 
     async def turn(self, node: KnownNode, up: bool) -> None:
-        is_on, white = await self._look(node, self._status(node.known.id))
+        control = node.offer.require(Buttons).control_on(0)
+        is_on, white = await self._look(node, self._status(control.identifier))
         for _ in range(2):  # §7e.7.3: a step for each edge of the first channel
             if up:
-                await self._publish(node, 0, lampctrl.UP if is_on else lampctrl.NIGHT_LIGHT)
+                await self._publish(control, lampctrl.UP if is_on else lampctrl.NIGHT_LIGHT)
                 is_on = True
             elif is_on:
                 is_on = white >> 2 > lampctrl.MINIMUM_LEVEL >> 2
-                await self._publish(node, 0, lampctrl.DOWN if is_on else lampctrl.OFF)
+                await self._publish(control, lampctrl.DOWN if is_on else lampctrl.OFF)
                 white = lampctrl.step(white, lampctrl.DOWN, lampctrl.MINIMUM_LEVEL)
 
     async def press_key(self, node: KnownNode, code: int) -> None:
@@ -104,7 +107,7 @@ class Remote:
     async def set_contact(self, node: KnownNode, number: int, closed: bool) -> None:
         if node.inputs is None:  # the other three must stay as they are
             node.inputs = await self._read(node, fields.PUBLISHED_VALUE) & 0xF
-        bit = 0b1000 >> number
+        bit = pin_bit(number)
         value = node.inputs & ~bit | bit * closed
         await self._force(node, value, CONTACT_FORCED_S)
         node.inputs = value
@@ -129,37 +132,36 @@ class Remote:
 
     async def _look(self, node: KnownNode, status: _Status) -> tuple[bool, int]:
         """Whether the control takes its lamps to be on, and the node's white."""
-        colour = await self._read(node, fields.CONSUMED_VALUE) >> 4
+        levels = Light.levels(await self._read(node, fields.CONSUMED_VALUE))
         is_on = status.on and status.cover != lampctrl.TEMPORARY_OFF
-        if status.on is None or (node.known.lapses_s and not colour):
-            is_on = bool(colour)
-        return bool(is_on), colour & 0xFF
+        if status.on is None or (node.known.lapses_s and not any(levels)):
+            is_on = any(levels)
+        return bool(is_on), levels[-1]
 
-    async def _ramp(self, node: KnownNode, number: int, step: int, released: asyncio.Event) -> None:
+    async def _ramp(self, control: Control, step: int, released: asyncio.Event) -> None:
         clock = asyncio.get_running_loop().time
         while True:
             next_s = clock() + RAMP_S
-            await self._publish(node, number, step)
+            await self._publish(control, step)
             if await _happens_within(released, next_s - clock()):
                 return
 
-    async def _publish(self, node: KnownNode, number: int, command: int) -> None:
-        name = node.known.button_id(number) or ""
+    async def _publish(self, control: Control, command: int) -> None:
+        name = control.identifier
         identifier = identifiers.parse(name)
         signed_as = datatypes.signature_of("LAMPCTRL") | identifiers.id_check(identifier)
-        local = 0 if node.known.attributes[fields.GLOBAL] else LOCAL_BIT
+        local = 0 if control.is_global else LOCAL_BIT
         header = bytes([identifier[0] | local]) + identifier[1:]
         await self._line.send(header + (command << 20 | signed_as).to_bytes(3))
         self._status(name).follow(command)  # it may be heard only after the next command is due
 
     async def _read(self, node: KnownNode, attribute: int) -> int:
-        return await self._line.do(
-            lambda bus: Master(bus, self._password).read(node.serial, attribute)
-        )
+        serial = node.address.identifier
+        return await self._line.do(lambda bus: Master(bus, self._password).read(serial, attribute))
 
     async def _force(self, node: KnownNode, value: int, seconds: float) -> None:
-        attribute = fields.PUBLISHED_VALUE
-        await self._line.do(lambda bus: self._writer.write(bus, node.serial, attribute, value))
+        serial, attribute = node.address.identifier, fields.PUBLISHED_VALUE
+        await self._line.do(lambda bus: self._writer.write(bus, serial, attribute, value))
         node.is_forced = True
         self._forced_until[node] = asyncio.get_running_loop().time() + seconds
 

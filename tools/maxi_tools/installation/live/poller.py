@@ -1,6 +1,6 @@
 """Asks the nodes for what no telegram tells: who is there, their settings, outputs and errors.
 
-It uses only reads that move nothing. `installer.survey` would hold the connection while it waits
+It uses only reads that move nothing. `survey` would hold the connection while it waits
 for a silent node, and a button on the page would have to wait too.
 """
 
@@ -10,17 +10,16 @@ from contextlib import suppress
 from itertools import cycle
 
 from maxi.attributes import fields
-from maxi.wire import timing
-from maxi.wire.identifier import DEFAULT_BASE, EVERY_GROUP, explicit_header, group
+from maxi.wire.identifier import EVERY_GROUP, group
 from maxi_tools.errors import BusError
-from maxi_tools.installation.profile import WORDS
+from maxi_tools.installation.live.line import Line
+from maxi_tools.installation.live.roster import Roster
+from maxi_tools.installation.model.node import KnownNode
+from maxi_tools.installation.model.profile import WORDS
+from maxi_tools.installation.pace import exchange_s
 from maxi_tools.notation.telegrams import Telegram
-from maxi_tools.web.installation import Installation
-from maxi_tools.web.line import Line
-from maxi_tools.web.nodes import KnownNode
 
-_EXCHANGE_T = 1000  # a read and its answer, about
-_REST_T = 3 * _EXCHANGE_T  # which leaves at least two thirds of the line to others
+_REST = 3  # exchanges after each read, which leaves at least two thirds of the line to others
 _ALLOWANCE_S = 1.0
 _IDLE_S = 0.02
 _FOLLOW_S = 0.1  # between the reads that a stream of messages causes
@@ -30,9 +29,9 @@ _RETRY_S = 1.0
 
 
 class Poller:
-    def __init__(self, line: Line, installation: Installation) -> None:
+    def __init__(self, line: Line, roster: Roster) -> None:
         self._line = line
-        self._installation = installation
+        self._roster = roster
         self._turn = asyncio.Lock()
         self._awaited: dict[tuple[str | None, int | None], asyncio.Event] = {}
         self._wants_roll_call = False
@@ -40,7 +39,7 @@ class Poller:
     def start_afresh(self) -> None:
         """Look for nodes, and trust nothing that was read before."""
         self._wants_roll_call = True
-        self._installation.doubt_all()
+        self._roster.doubt_all()
 
     def hear(self, telegram: Telegram) -> None:
         is_answer = telegram.ok and telegram.kind == "read" and not telegram.poll
@@ -50,7 +49,7 @@ class Poller:
     async def watch_errors(self) -> None:
         """For simulated nodes, which are always there, and whose settings cannot change."""
         while True:
-            for node in list(self._installation.nodes.values()):
+            for node in list(self._roster.nodes.values()):
                 with suppress(BusError):
                     await self._ask(node, fields.ERROR_WORD)
                 await asyncio.sleep(_ROUND_STEP_S)
@@ -62,7 +61,7 @@ class Poller:
                 tasks.create_task(duty())
 
     async def _discover(self) -> None:
-        unread = self._installation.unread
+        unread = self._roster.unread
         while True:
             if self._wants_roll_call:
                 self._wants_roll_call = False
@@ -75,12 +74,12 @@ class Poller:
                 del unread[node]
                 missing = [each for each in WORDS if each not in node.words]
                 await self._read(node, [*missing, fields.ERROR_WORD])
-                self._installation.mark_stale(node)
+                self._roster.mark_stale(node)
             else:
                 await asyncio.sleep(_IDLE_S)
 
     async def _follow(self) -> None:
-        stale = self._installation.stale
+        stale = self._roster.stale
         while True:
             due = list(stale)
             for node in due:
@@ -92,29 +91,29 @@ class Poller:
         """A staircase lamp goes off without a telegram."""
         while True:
             await asyncio.sleep(_WATCHDOG_S)
-            for node in self._installation.nodes.values():
+            for node in self._roster.nodes.values():
                 if node.profile and node.profile.lapses_s and any(node.outputs or ()):
-                    self._installation.mark_stale(node)
+                    self._roster.mark_stale(node)
 
     async def _go_round(self) -> None:
         """Nor does a telegram tell of a power cut, or of the settings that it undid."""
         for setting in cycle(WORDS):
-            for node in list(self._installation.nodes.values()):
+            for node in list(self._roster.nodes.values()):
                 await self._read(node, [fields.ERROR_WORD, setting])
-                self._installation.mark_stale(node)
+                self._roster.mark_stale(node)
                 await asyncio.sleep(_ROUND_STEP_S)
             await asyncio.sleep(_IDLE_S)
 
     async def _read(self, node: KnownNode, attributes: Iterable[int]) -> None:
-        """The installation hears the answers by itself."""
+        """The roster hears the answers by itself."""
         try:
             for attribute in attributes:
                 if not await self._is_answered(node, attribute):
-                    self._installation.lose(node)
+                    self._roster.lose(node)
                     return
         except BusError:
             if len(node.words) < len(WORDS):
-                self._installation.unread[node] = None
+                self._roster.unread[node] = None
             await asyncio.sleep(_RETRY_S)
 
     async def _is_answered(self, node: KnownNode, attribute: int) -> bool:
@@ -122,7 +121,7 @@ class Poller:
         clock = asyncio.get_running_loop().time
         while node.backoff.allows(clock()):
             await self._ask(node, attribute)
-            patience_s = _ALLOWANCE_S + self._seconds(_REST_T) + self._line.hold_up_s
+            patience_s = _ALLOWANCE_S + self._rest_s() + self._line.hold_up_s
             with suppress(TimeoutError):
                 async with asyncio.timeout(patience_s):
                     return await answered.wait()
@@ -131,8 +130,8 @@ class Poller:
 
     async def _ask(self, node: KnownNode, attribute: int) -> None:
         async with self._turn:
-            await self._line.send(explicit_header(node.serial, DEFAULT_BASE, attribute, True))
-            await asyncio.sleep(self._seconds(_REST_T))
+            await self._line.send(node.address.read_header(attribute))
+            await asyncio.sleep(self._rest_s())
 
-    def _seconds(self, length_t: int) -> float:
-        return length_t * timing.t_ns(self._line.speed) / 1e9
+    def _rest_s(self) -> float:
+        return _REST * exchange_s(self._line.speed)

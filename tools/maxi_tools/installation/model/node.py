@@ -1,16 +1,17 @@
-"""All that is known of one node."""
+"""All that is known of one node, or rather of one object, since that is what has an address."""
 
 from collections import deque
 from dataclasses import dataclass, field
-from typing import Any
 
 from maxi.attributes import errors, fields
 from maxi.attributes.words import put
 from maxi_tools.files.busfiles import Entry
-from maxi_tools.installation.backoff import Backoff
-from maxi_tools.installation.profile import Profile
+from maxi_tools.installation.model.address import Address
+from maxi_tools.installation.model.features.base import boolean_in
+from maxi_tools.installation.model.offers import Offer
+from maxi_tools.installation.model.profile import Profile
+from maxi_tools.installation.pace import Backoff
 from maxi_tools.installation.survey import error_names
-from maxi_tools.notation import identifiers
 from maxi_tools.notation.telegrams import Telegram
 
 MOST_READINGS = 600
@@ -21,17 +22,25 @@ _LONGEST_TEXT = 60
 
 @dataclass(eq=False)
 class KnownNode:
-    serial: bytes
+    """Of its state, None stands for what is not known."""
+
+    address: Address
     entry: Entry | None = None
-    words: dict[int, int] = field(default_factory=dict)
     profile: Profile | None = None  # once its settings are known
-    answers: bool = True
+    offer: Offer = field(default_factory=Offer)
+    words: dict[int, int] = field(default_factory=dict)  # those settings that have been read
+
+    answers: bool | None = True
     backoff: Backoff = field(default_factory=Backoff)
     is_twin: bool = False  # another node has its id and base
     errors: list[str] = field(default_factory=list)
     # A read clears an error that has passed (§6a.3.4), so this is the only trace of it.
     past_errors: list[str] = field(default_factory=list)
+
+    consumed: int = 0  # attribute 2, as read or as last commanded
     outputs: list[float] | None = None  # 0-3, or the analog one, each from 0 to 1
+    position: float | None = None  # of what the outputs move, like a lock's pawl
+
     value: float | str | None = None  # the published one
     inputs: int | None = None  # 0-3, with input 0 on top
     analog: float | None = None  # at a simulated input
@@ -41,7 +50,7 @@ class KnownNode:
     )
 
     def __post_init__(self) -> None:
-        self.key = identifiers.spell(self.serial)
+        self.key = str(self.address)
 
     @property
     def name(self) -> str:
@@ -49,24 +58,22 @@ class KnownNode:
 
     @property
     def known(self) -> Profile:
-        """For code that runs only once the node has parts on its card."""
+        """For code that runs only once the node has features."""
         assert self.profile
         return self.profile
 
-    def state(self) -> dict[str, Any]:
-        problems = ["no answer"] * (not self.answers) + ["duplicate id"] * self.is_twin
-        return {
-            "errors": problems + self.errors,
-            "past_errors": self.past_errors,
-            "outputs": self.outputs if self.answers else None,
-            "value": self.value,
-            "inputs": self.inputs,
-            "analog": self.analog,
-            "forced": self.is_forced,
-        }
+    @property
+    def described(self) -> Entry:
+        """For code that has its nodes from a file."""
+        assert self.entry
+        return self.entry
+
+    @property
+    def problems(self) -> list[str]:
+        return ["no answer"] * (not self.answers) + ["duplicate id"] * self.is_twin + self.errors
 
     def take_error_word(self, word: int) -> None:
-        if self.profile and self.profile.kind == "lamp":  # that is how a staircase timer ends
+        if self.profile and self.profile.is_lamp:  # that is how a staircase timer ends
             word = put(word, (fields.ERROR_WORD, errors.TIMEOUT, 1), 0)
         present = error_names(word)
         seen = dict.fromkeys(self.past_errors + self.errors)
@@ -74,18 +81,19 @@ class KnownNode:
 
     def take_consumed(self, word: int) -> None:
         """Attribute 2, which tells what the outputs show."""
-        if not (profile := self.profile):
-            return
-        data, nibble = (word >> 4).to_bytes(4), word & 0xF
-        if profile.kind == "lamp":  # §6b.5.9.3
-            self.outputs = [round(level / 255, 3) for level in data]
-        elif profile.has_analog_output:
-            bits = 16 if profile.attributes[fields.ADDA_16_BIT] else 20
-            self.outputs = [round((word >> 36 - bits) / (1 << bits), 4)]
-        elif profile.shows_patterns:  # Fig. 6b.18: a lamp that flashes counts as on
-            self.outputs = [float(bool(data[-1] >> shift & 0b11)) for shift in (6, 4, 2, 0)]
-        else:
-            self.outputs = [float(nibble >> shift & 1) for shift in (3, 2, 1, 0)]
+        if output := self.offer.output:
+            self.consumed, self.outputs = word, output.decode(word)
+            self.position = output.position(word, self.position)
+
+    def take_subscribed(self, telegram: Telegram) -> None:
+        """A short `timeout` may end a pulse before it can be read, but not undo what it moved."""
+        if (output := self.offer.output) and (word := boolean_in(telegram)) is not None:
+            self.position = output.position(word, self.position)
+
+    def expect(self, command: object) -> None:
+        """The next command builds on this one, but only the node knows what came of it."""
+        if output := self.offer.output:
+            self.consumed, self.outputs = output.word_after(self.consumed, command), None
 
     def take_published(self, telegram: Telegram, heard_at: float) -> None:
         if isinstance(telegram.value, float):
@@ -95,3 +103,9 @@ class KnownNode:
         elif telegram.data:
             self.value = telegram.meaning()[:_LONGEST_TEXT]
             self.inputs = int(telegram.data[-1], 16)
+
+    def forget_outputs(self) -> None:
+        self.consumed, self.outputs, self.position = 0, None, None
+
+    def forget_value(self) -> None:
+        self.value = self.inputs = None

@@ -1,12 +1,22 @@
-"""§4.2: a program that keeps polling must slow down when it gets no answer."""
+"""How fast a program may keep asking."""
 
 import math
+
+from maxi.wire import timing
+
+_EXCHANGE_T = 1000  # a question and its answer, about
 
 # The pause after the first, the second and each later miss, in times the wait for an answer.
 _PAUSES = (0, 10, 100)
 
 
+def exchange_s(speed: int) -> float:
+    return _EXCHANGE_T * timing.t_ns(speed) / 1e9
+
+
 class Backoff:
+    """§4.2: a program that keeps polling must slow down when it gets no answer."""
+
     def __init__(self) -> None:
         self.reset()
 

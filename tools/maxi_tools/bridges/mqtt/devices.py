@@ -1,0 +1,47 @@
+"""A node as a device of Home Assistant: the entities that each kind of feature becomes."""
+
+from collections.abc import Callable
+from typing import Any
+
+from maxi_tools.bridges.mqtt import entities
+from maxi_tools.bridges.mqtt.entities import Entity
+from maxi_tools.bridges.mqtt.light import Light
+from maxi_tools.installation.model import features
+from maxi_tools.installation.model.node import KnownNode
+from maxi_tools.installation.model.profile import SECOND_BUTTON
+
+_Maker = Callable[[str, Any, KnownNode], list[Entity]]  # from a shared name and its feature
+
+
+def _buttons(name: str, buttons: features.Buttons, node: KnownNode) -> list[Entity]:
+    first, second = buttons.controls[0], buttons.controls.get(SECOND_BUTTON)
+    found: list[Entity] = [entities.Button(name, first, buttons.has_knob)]
+    # Inputs 4-7 of a wall switch are a second control. A lamp's are seldom wired.
+    if second and second.identifier != first.identifier and "light" not in node.offer.shared:
+        found.append(entities.Button(f"{name}-2", second, False))
+    return found
+
+
+def _one(entity: Callable[[str, Any, KnownNode], Entity]) -> _Maker:
+    return lambda name, feature, node: [entity(name, feature, node)]
+
+
+# A kind that has nothing `shareable` needs no row.
+ENTITIES: dict[type[features.Feature], _Maker] = {
+    features.Light: _one(Light),
+    features.Buttons: _buttons,
+    features.Lock: _one(entities.Lock),
+    features.OnOffOutputs: _one(entities.Switch),
+    features.Keys: _one(entities.Keys),
+    features.Contacts: _one(entities.BinarySensor),
+    features.Measurement: _one(entities.Sensor),
+}
+
+
+class Device:
+    def __init__(self, node: KnownNode) -> None:
+        self.node = node
+        self.entities: list[Entity] = []
+        for name in node.offer.shared:
+            feature = node.offer.shareable[name]
+            self.entities += ENTITIES[type(feature)](name, feature, node)

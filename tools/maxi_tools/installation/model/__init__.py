@@ -1,0 +1,12 @@
+"""What each node offers, and its live state. The bridge and the page only present this.
+
+address     where an object is reached
+profile     what its settings say
+place       how it stands to the other nodes
+features    each kind of thing that a node may offer
+offers      a node's features, and the route that a command takes to it
+node        its live state
+news        which nodes a telegram concerns, and what it makes stale
+
+Nothing here sends, or reads a clock: `installation.live` does that.
+"""
