@@ -153,10 +153,10 @@ def _try_speeds(gpios: "dict[str, int]", speeds: "list[tuple[int, int]]") -> Non
         counters = link.counters
         patience = clock.timer(lambda: None)
         heard: list[object] = []
+        link.subscribe(_TELEGRAM[:2], _SIGNATURE, heard.append, 0)
         for speed, t_ns in speeds:
             heard.clear()
-            link.reset(speed)
-            link.subscribe(_TELEGRAM[:2], _SIGNATURE, heard.append, 0)
+            link.set_speed(speed)
             for _ in range(_TELEGRAMS):
                 link.sender.send(_TELEGRAM, len(_TELEGRAM))
             clock.advance(ticks_us())

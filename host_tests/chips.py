@@ -29,14 +29,18 @@ def power_cycled(chip, cable):
 
 
 def record(cable, chip, outputs, seconds):
-    """For each output, its (level, nanoseconds) stretches in the next `seconds`."""
-    changes = {output: [(cable.scheduler.now, chip.output(output))] for output in outputs}
-    for output, each in changes.items():
-        chip.watchers[BOARD.outputs[output]] = lambda *change, each=each: each.append(change)
+    return record_gpios(cable, chip, [BOARD.outputs[each] for each in outputs], seconds)
+
+
+def record_gpios(cable, chip, gpios, seconds):
+    """For each, its (level, nanoseconds) stretches in the next `seconds`."""
+    changes = {gpio: [(cable.scheduler.now, chip.levels[gpio])] for gpio in gpios}
+    for gpio, each in changes.items():
+        chip.watchers[gpio] = lambda *change, each=each: each.append(change)
     run(cable, seconds)
     stretches = []
-    for output, each in changes.items():
-        del chip.watchers[BOARD.outputs[output]]
+    for gpio, each in changes.items():
+        del chip.watchers[gpio]
         each.append((cable.scheduler.now, None))
         stretches.append([(level, end - start) for (start, level), (end, _) in pairwise(each)])
     return stretches

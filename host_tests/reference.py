@@ -1,5 +1,7 @@
 """The standard's rules a bit at a time, written apart from the code under test."""
 
+import zlib
+
 SPEEDS_T_NS = {
     "1.2k": 512_000, "2.4k": 256_000, "4.8k": 128_000, "9.6k": 64_000, "19.2k": 32_000,
     "38.4k": 16_000, "76.8k": 8_000, "125k": 4_000, "250k": 2_000, "500k": 1_000,
@@ -92,3 +94,12 @@ def stamp(day, hour, minute, second, ms=0):
 
 def set_bits(attribute):
     return {place for place, bit in enumerate(f"{int(attribute, 16):036b}") if bit == "1"}
+
+
+def format_1(commissioned):
+    """`attributes.bin`, as docs/attributes.md describes it."""
+    content = header = b"MXS\x01"
+    for number in (0, *range(4, 16), 17, 18, 19):
+        value = bytes.fromhex(commissioned[number] + "1") if number in commissioned else bytes(5)
+        content += value + zlib.crc32(header + bytes([number]) + value).to_bytes(4)
+    return content

@@ -8,6 +8,7 @@ from maxi.attributes import fields
 from maxi.link.counters import Counters
 from maxi_tools import sources
 from maxi_tools.files import busfiles
+from maxi_tools.files.devices import WHOLE_FILE_KEYS
 from maxi_tools.files.devices.keys import OBJECTS
 
 
@@ -41,13 +42,13 @@ def test_the_table_of_fields_is_the_firmwares():
 def test_an_objects_keys_are_the_ones_described(name):
     common = page("device-files.md").partition("## Identifiers")[0]
     own = page(f"{name}.md").partition("## Keys")[2].partition("\n## ")[0]
-    assert first_column(common + own) == {"format", "object", *OBJECTS[name].keys}
+    assert first_column(common + own) == {"format", "object", *WHOLE_FILE_KEYS, *OBJECTS[name].keys}
 
 
 @pytest.mark.parametrize("name", ["../README.md", "boolean.md", "bus-files.md"])
 def test_a_file_in_the_manual_is_valid(tmp_path, name):
     (tmp_path / "device.toml").write_text(re.search(r"```toml\n(.*?)```", page(name), re.S)[1])
-    assert busfiles.load(tmp_path / "device.toml").entries[0].device.object in OBJECTS
+    assert busfiles.load(tmp_path / "device.toml").entries[0].object.kind in OBJECTS
 
 
 def test_every_counter_is_described():

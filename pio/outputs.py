@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 @rp2.asm_pio(out_shiftdir=rp2.PIO.SHIFT_RIGHT, autopull=True, pull_thresh=16)
 def pcm() -> None:
-    """The driver names the pins itself: MicroPython would take all nine from their owners."""
+    """The driver names the pins itself: MicroPython would take them all from their owners."""
     out(pins, 16)
 
 

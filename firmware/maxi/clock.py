@@ -107,6 +107,13 @@ class Clock:
                 timer.action()
 
 
+class Countdown:
+    """What a timer had left when it was closed, for the one that takes its place."""
+
+    def __init__(self) -> None:
+        self.left_ms: int | None = None
+
+
 class Timer:
     """Runs its action once. Timers that are due together run in the order they were started."""
 

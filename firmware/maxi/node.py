@@ -1,21 +1,22 @@
-"""A whole node: attributes, a link and one I/O object. Line, pins and time are handed in."""
+"""A whole node: a link, the network object and up to 8 I/O objects. Hardware is handed in."""
 
 from maxi import objects, status
 from maxi.attributes import errors, fields
+from maxi.attributes.network import NetworkObject
 from maxi.attributes.service import AttributeService
 from maxi.clock import Clock
-from maxi.link import sender
 from maxi.link.link import Link
 from maxi.native import const
-from maxi.objects.controller import Controller
+from maxi.objects.context import Context
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
-    from maxi.attributes.settings import Settings
-    from maxi.port import Line, Pins
+    from maxi.attributes.settings import NodeSettings, Settings
+    from maxi.objects.io_object import IoObject
+    from maxi.objects.published import PublishedValue
+    from maxi.port import Board, Line
     from maxi.script import Script
 
 # Kinds of news.
@@ -23,39 +24,39 @@ TIMERS = const(1)
 PINS = const(2)
 LINE = const(4)
 
+_FAULTS = (errors.RESET_BY_WATCHDOG, errors.SAVE_FAILED, errors.SCRIPT_FAILED)
+
 
 class Node:
     def __init__(
         self,
-        settings: "Settings",
+        settings: "NodeSettings",
         line: "Line",
-        pins: "Pins",
+        board: "Board",
         now_us: int,
         reset_by_watchdog: bool = False,
     ) -> None:
         self.settings = settings
-        self.clock = Clock(now_us)
-        self.link = Link(line, self.clock)
-        self._pins = pins
+        self.clock = clock = Clock(now_us)
+        self.link = link = Link(line, clock)
+        self.network = network = NetworkObject(
+            settings, link, clock, self._configure, self._on_minute
+        )
         # MicroPython finds an attribute sooner than a method.
-        self._run_due = self.clock.run_due
-        self._read = pins.read
-        self._step_link = self.link.step
-        self._service = service = AttributeService(
-            settings, self.link, self.clock, self._configure, self._on_minute
-        )
-        # §6a.3.4: a telegram about a short circuit would only run into it.
-        self.link.sender.on_short_circuit = lambda: service.errors.latch(
-            errors.SHORT_CIRCUIT, False
-        )
-        self._controller: Controller | None = None
-        self._wiring: tuple[int, ...] = ()
-        self._registers: dict[str, Any] = {}
-        self._lasting: dict[str, Any] = {}
-        self._script: Script | None = None
-        self._configure()
-        service.errors.set(errors.RESET_BY_WATCHDOG, reset_by_watchdog)
-        service.log_on()
+        self._run_due = clock.run_due
+        self._step_link = link.step
+        self._contexts = [
+            Context(
+                AttributeService(each, network, link, clock), link, clock, board.pins(each.options)
+            )
+            for each in settings.objects
+        ]
+        self.objects: dict[int, IoObject] = {}  # by their places in the device file
+        self._answerer: PublishedValue | None = None
+        self._configure(None)
+        network.errors.set(errors.RESET_BY_WATCHDOG, reset_by_watchdog)
+        for context in self._contexts:
+            context.service.log_on()
 
     def step(self, now_us: int) -> int:
         """Do all that is due. Returns the microseconds until more is.
@@ -72,17 +73,18 @@ class Node:
         Returns the kinds that need another call at once.
         """
         more = 0
-        inputs = self._inputs
+        sample = self._sample
         if news & TIMERS:
             self._run_due()
         if news & PINS:
-            inputs.sample(self._read())
+            if self._sample:
+                self._sample()
             if self._poll and self._poll():
                 more = PINS
         if news & LINE and self._step_link():
             more |= LINE
         # After a change of the settings, new inputs have yet to be sampled.
-        return more if inputs is self._inputs else PINS | LINE
+        return more if sample is self._sample else PINS | LINE
 
     def run_script(
         self, setup: "Callable[[Script], object]", report: "Callable[[Exception], None]"
@@ -91,62 +93,70 @@ class Node:
         from maxi.script import Script
 
         values = self.settings.options.get("values", {})
-        self._script = script = Script(values, self.link, self.clock, self._service.errors, report)
-        script.renew(self._is_trusted)
+        script = Script(values, self.link, self.clock, self.network, report)
         script.guard(setup, script)
 
     def condition(self) -> int:
-        word = self._service.errors
-        if self._service.called.running:
+        if self.network.called.running:
             return status.CALLED
         if self._faulty or self.link.sender.is_suspended():
             return status.FAULT
-        if word[errors.RESET_BY_WATCHDOG] or word[errors.SAVE_FAILED] or word[errors.SCRIPT_FAILED]:
-            return status.FAULT
+        for bit in _FAULTS:
+            if self.network.errors[bit]:
+                return status.FAULT
         return self._condition
 
-    def _configure(self) -> None:
-        """Build all that depends on the settings. What the outputs show is kept if it can be."""
-        settings, link, service = self.settings, self.link, self._service
-        if self._controller:
-            self._controller.close()
-        link.reset(settings.speed())
-        link.sender.priority = _priority(settings)
-        # §6a.2.3: at a wrong speed, pulling the line low would damage other nodes' telegrams.
-        speed_is_sound = settings.is_sound(fields.SPEED[0])
-        link.sender.keeps_line_low = speed_is_sound and not settings[fields.NO_LINE_HOLD]
-        self._is_trusted = trusted = service.listen()
-        self._faulty = not (trusted and speed_is_sound)
-        programmed = settings.identifier(fields.PUBLISHER_ID)
-        self._condition = status.RUNNING if programmed else status.UNPROGRAMMED
+    def _configure(self, changed: "Settings | None") -> None:
+        """Build an object anew, or with None all of them."""
+        contexts = [each for each in self._contexts if changed in (None, each.settings)]
+        for context in contexts:
+            if context.settings.place in self.objects:
+                if self.objects[context.settings.place].published is self._answerer:
+                    self._let_answer(None)
+                context.close()
+        is_sound = self.network.configure()
+        # A UART's pin must be known before the modulator takes the pins around it.
+        contexts.sort(key=lambda each: each.settings[fields.OBJECT] != objects.MODEM)
+        for context in contexts:
+            self.objects[context.settings.place] = objects.create(context)
+        self._faulty = not (is_sound and all(each.trusted for each in self._contexts))
+        self._connect_objects()
 
-        wiring = (trusted, settings.word(fields.OBJECT_SPECIFICATION), settings[fields.GRPTYPE])
-        if wiring != self._wiring[:3]:
-            self._registers = {}
-        wiring_now = wiring + (settings.word(fields.IO_2), settings.word(fields.IO_3))
-        if wiring_now != self._wiring:
-            self._pins.release()
-        self._wiring = wiring_now
+    def _connect_objects(self) -> None:
+        """Give the objects what the node has only one of."""
+        contexts, sender = self._contexts, self.link.sender
+        self._sample = _in_turn([c.inputs.sample for c in contexts if c.pins.connected_inputs])
+        self._poll = ([each.poll for each in contexts if each.poll] + [None])[0]
+        sender.on_sent = _in_turn([each.on_sent for each in contexts if each.on_sent])
+        sender.on_lost = _in_turn([each.on_lost for each in contexts if each.on_lost])
+        self.network.time.on_flash = _in_turn([each.on_flash for each in contexts if each.on_flash])
+        values = [self.objects[place].published for place in range(len(contexts))]
+        self._let_answer(([each for each in values if each.can_answer_in_frame] + [None])[0])
+        has_id = any(each.settings.identifier(fields.PUBLISHER_ID) for each in contexts)
+        self._condition = status.RUNNING if has_id else status.UNPROGRAMMED
 
-        self._controller = controller = Controller(
-            settings, service, link, self.clock, self._pins, self._registers, self._lasting, trusted
-        )
-        self._inputs = controller.inputs
-        self.object = objects.create(controller)
-        service.live[fields.PUBLISHED_VALUE] = self.object.published
-        service.live[fields.CONSUMED_VALUE] = self.object.subscriber
-        self._poll = controller.poll
-        if self._script:
-            self._script.renew(trusted)
+    def _let_answer(self, value: "PublishedValue | None") -> None:
+        """The line can complete the polls of one identifier. Other values answer by a telegram."""
+        if value is not self._answerer:
+            if self._answerer:
+                self._answerer.answer_in_frame(False)
+            self._answerer = value
+            if value:
+                value.answer_in_frame(True)
 
     def _on_minute(self) -> None:
-        if self.object.counts_hours():
-            self._service.hours.count_minute()
+        for context in self._contexts:
+            if self.objects[context.settings.place].counts_hours():
+                context.service.hours.count_minute()
 
 
-def _priority(settings: "Settings") -> int:
-    """Fig. 6a.18: the vendor may raise the priority a step, and the integrator lower it one."""
-    normal = settings[fields.NORMAL_PRIORITY]
-    if normal == settings[fields.KEEP_PRIORITY]:
-        return sender.AUTOMATIC
-    return sender.ALWAYS_LOW if normal else sender.ALWAYS_HIGH
+def _in_turn(actions: "list[Callable[[], None]]") -> "Callable[[], None] | None":
+    """One call for all of them, which costs nothing extra if there is only one."""
+    if len(actions) < 2:
+        return actions[0] if actions else None
+
+    def call_each() -> None:
+        for action in actions:
+            action()
+
+    return call_each

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 from maxi.native import Memory
 
@@ -65,6 +65,10 @@ class Storage(Protocol):
         """Whenever the power fails, a later `read` gives the old content or the new."""
 
 
+# The storage of a name.
+Files = Callable[[str], Storage]
+
+
 class Modulator(Protocol):
     def show(self, duties: "array[int]") -> object:
         """A duty for each of the 9 outputs, where 2 ** bits is steadily high."""
@@ -117,10 +121,15 @@ class Usb(Protocol):
 
 
 class Pins(Protocol):
-    """The 8 inputs and 9 outputs of Max-i 16.1 layer 7.
+    """One object's 8 inputs and 9 outputs (Max-i 16.1 layer 7).
 
+    An input that is not connected is low, and an output that is not connected takes any level.
     Until `release`, asking again for a modulator, converter, UART or DMX gives the running one.
+    The last three raise `OSError` if another object has the state machine that they need.
     """
+
+    connected_inputs: int  # masks, where bit n is pin n
+    connected_outputs: int
 
     def read(self) -> int:
         """The inputs, unfiltered: bit n is input n."""
@@ -135,7 +144,7 @@ class Pins(Protocol):
         """Make `read` show a change of an input that has had a pulse since the last `read`."""
 
     def modulator(self, outputs: int, bits: int, inverted: int) -> Modulator:
-        """Pulse code modulation on a mask of outputs, of which a mask shows the complement."""
+        """Pulses on a mask of outputs, of which a mask shows the complement."""
 
     def spi(self, mode: int, speed: int, selects: bool, data_out: int) -> Spi:
         """The clock is output 4. If it `selects`, output 5 is low during a transfer."""
@@ -155,3 +164,12 @@ class Pins(Protocol):
 
     def release(self) -> None:
         """Stop all of that, and make every output a low Boolean one."""
+
+
+class Board(Protocol):
+    def pins(self, options: dict[str, Any]) -> Pins:
+        """Once for each user of pins, before any asks for a modulator.
+
+        The options `inputs` and `outputs` list its GPIOs, with None for a pin that is not
+        connected. Without them it gets those of the board file.
+        """

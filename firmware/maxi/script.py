@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from maxi.attributes.errors import ErrorWord
+    from maxi.attributes.network import NetworkObject
     from maxi.clock import Clock
     from maxi.link.link import Link
     from maxi.link.message import Message
@@ -72,28 +72,28 @@ class Script:
         values: "dict[str, list[Any]]",
         link: "Link",
         clock: "Clock",
-        word: "ErrorWord",
+        network: "NetworkObject",
         report: "Callable[[Exception], None]",
     ) -> None:
         self._values = {name: _Value(link.sender, *each) for name, each in values.items()}
         self._link = link
         self._clock = clock
-        self._errors = word
+        self._network = network
+        self._errors = network.errors
         self._report = report
         self._handlers: dict[str, Callable[[float], object]] = {}
-        self._is_trusted = False
 
     def publish(self, name: str, value: float) -> None:
         known = self._values.get(name)
         if known is None:
             known = self._find(name)
         nibble = known.encode(value)
-        if self._is_trusted:
+        if self._network.is_trusted:
             known.send(nibble)
 
     def subscribe(self, name: str, handler: "Callable[[float], object]") -> None:
         self._find(name)
-        if self._is_trusted and name not in self._handlers:
+        if name not in self._handlers:
             self._listen(name)
         self._handlers[name] = handler
 
@@ -111,12 +111,6 @@ class Script:
 
         timer = self._clock.timer(tick)
         timer.start_ms(period_ms)
-
-    def renew(self, is_trusted: bool) -> None:
-        """For the node and not the user, as `guard` is. After each reset of the link."""
-        self._is_trusted = is_trusted
-        for name in self._handlers if is_trusted else ():
-            self._listen(name)
 
     @micropython.native
     def guard(self, action: "Callable[..., object]", argument: object) -> None:
@@ -136,11 +130,12 @@ class Script:
 
     def _listen(self, name: str) -> None:
         known = self._values[name]
-        self._link.subscribe(
-            known.identifier,
-            known.signature,
-            lambda message: self.guard(self._handlers[name], known.decode(message)),
-        )
+
+        def on_message(message: "Message") -> None:
+            if self._network.is_trusted:
+                self.guard(self._handlers[name], known.decode(message))
+
+        self._link.subscribe(known.identifier, known.signature, on_message)
 
     def _find(self, name: str) -> _Value:
         if name not in self._values:

@@ -29,7 +29,7 @@ class Flash(UserContext):
         self._files.format()
         self._files.mount()
         names = runpy.run_path(f"{port_folder[0]}/storage.py")
-        self._storage = names["FileStorage"]()
+        self._storage = names["FileStorage"]("attributes.bin")
         system = SimpleNamespace(stat=self._stat, rename=self._files.rename)
         self._storage.read.__globals__.update(open=self._open, os=system)
         self.storage = SimpleNamespace(read=self._storage.read, write=self._save)

@@ -4,10 +4,11 @@ That is fast enough for a million telegrams. No other file here knows how a node
 """
 
 from array import array
+from types import SimpleNamespace
 
 from host_tests.faults.coding import descramble, scramble
 from maxi import node as firmware
-from maxi.attributes.settings import Settings
+from maxi.attributes.settings import NodeSettings
 from maxi.clock import Clock
 from maxi.link import symbols
 from maxi.link.link import Link
@@ -102,7 +103,7 @@ class Memory:
 class _WatchedPins(SimPins):
     def __init__(self, options, now_us):
         self.changes = []
-        super().__init__(options, now_us)
+        super().__init__(options, now_us, [])
 
     def write(self, output, high):
         before = self.output(output)
@@ -122,8 +123,9 @@ class FedNode:
         self.changes = self._pins.changes  # the number of each Boolean output as it changes
         self.output = self._pins.output
         self._line = FedLine()
-        settings = Settings(device.document(), self.storage, bytes(8))
-        self._node = firmware.Node(settings, self._line, self._pins, now_us % 2**30)
+        settings = NodeSettings(device.document(), lambda _: self.storage, bytes(8))
+        board = SimpleNamespace(pins=lambda _: self._pins)
+        self._node = firmware.Node(settings, self._line, board, now_us % 2**30)
         self.counters = self._node.link.counters
         self._settle()
 

@@ -11,7 +11,7 @@ from array import array
 import micropython
 from on_micropython import NoStore, Port
 
-from maxi.attributes.settings import Settings
+from maxi.attributes.settings import NodeSettings
 from maxi.link import symbols
 from maxi.node import Node
 
@@ -57,7 +57,7 @@ def main():
     port.sent = bytearray(20_000)
     port.uart = port.dmx = lambda _: host
     port.usb = lambda: host
-    node = Node(Settings(script["device"], NoStore(), b"1"), port, port, 0)
+    node = Node(NodeSettings(script["device"], NoStore, b"1"), port, port, 0)
     for lap in range(3):
         port.sent_length = host.given = 0
         if lap:

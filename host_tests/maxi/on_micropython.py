@@ -10,12 +10,14 @@ from array import array
 
 import micropython
 
-from maxi.attributes.settings import Settings
+from maxi.attributes.settings import NodeSettings
 from maxi.link import symbols
 from maxi.node import Node
 
 
 class Port:
+    connected_inputs, connected_outputs = 0xFF, 0x1FF
+
     def __init__(self):
         self.ring = array("H", bytes(2 * symbols.RING_WORDS))
         self.countdown = array("I", [symbols.POSITIONS])
@@ -43,6 +45,9 @@ class Port:
 
     def set_speed(self, speed):
         pass
+
+    def pins(self, options):
+        return self
 
     def read(self):
         return self.inputs
@@ -109,6 +114,9 @@ class Usb:
 
 
 class NoStore:
+    def __init__(self, name):
+        pass
+
     def read(self):
         return None
 
@@ -118,7 +126,7 @@ def main():
         script = json.load(file)
     port, usb = Port(), Usb(script["typed"])
     port.usb = lambda: usb
-    node = Node(Settings(script["device"], NoStore(), b"1"), port, port, 0)
+    node = Node(NodeSettings(script["device"], NoStore, b"1"), port, port, 0)
     outputs = []
     for now_us, port.inputs, words in script["steps"]:
         for word in words:

@@ -28,17 +28,17 @@ def test_each_condition_has_its_own_pattern(condition, busy, lengths):
 
 def test_a_node_knows_its_condition(bus, send):
     blank, lamp = bus.add(object="blank"), bus.add(object="lamp", id="Q0001")
-    assert blank._firmware.condition() == status.UNPROGRAMMED
-    assert lamp._firmware.condition() == status.RUNNING
+    assert blank._pico.firmware.condition() == status.UNPROGRAMMED
+    assert lamp._pico.firmware.condition() == status.RUNNING
     send(write(quick(1), 9, "7FFFFFFFF"))
-    assert lamp._firmware.condition() == status.FAULT
+    assert lamp._pico.firmware.condition() == status.FAULT
 
 
 def test_a_short_circuit_is_a_fault_and_is_in_the_next_error_word_only(bus, errors):
     lamp = bus.add(object="lamp", id="Q0001")
     bus.shorted = True
     lamp.press()
-    assert lamp._firmware.condition() == status.FAULT
+    assert lamp._pico.firmware.condition() == status.FAULT
     bus.shorted = False
     bus.run(1.5)
     assert (len(bus.telegrams), errors(quick(1)), errors(quick(1))) == (1, {16}, set())

@@ -115,7 +115,7 @@ def test_a_change_of_speed_sends_again_only_what_was_not_whole(kind, whole):
     outcomes = queue(station, SHORT, NEXT)
     rig.run(100 + whole * sum(symbols_t(SHORT)), step_t=100)
     for each in rig.stations:
-        each.link.reset(speeds.parse("4M"))
+        each.link.set_speed(speeds.parse("4M"))
     station.stalled = False
     rig.run(600, step_t=20)
     assert [each for each in listener.heard if each in (SHORT, NEXT)] == [SHORT, NEXT]

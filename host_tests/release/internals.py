@@ -15,7 +15,7 @@ from maxi_tools.build import flash, image, selftest
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.files import boards, devices
-from maxi_tools.sim.pins import MemoryStorage
+from maxi_tools.sim.board import Flash
 
 
 def command_tree():
@@ -53,10 +53,12 @@ def image_files(device_file, board="pico"):
 def add_node_with_files(bus, files):
     """A simulated node that starts from a Pico's device.json and attributes.bin."""
     document = json.loads(files["device.json"])
-    device = SimpleNamespace(document=lambda: document, options=document["options"], script=None)
-    storage = MemoryStorage()
-    storage.write(files["attributes.bin"])
-    return bus.power_up(device, storage=storage)
+    device = SimpleNamespace(
+        document=lambda: document, objects=[SimpleNamespace(name="")], script=None
+    )
+    stored = Flash()
+    stored["attributes.bin"].write(files["attributes.bin"])
+    return bus.power_up(device, flash=stored)
 
 
 def add_pico_with_files(bus, files, stock_uf2):

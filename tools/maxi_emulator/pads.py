@@ -33,6 +33,8 @@ class Pads:
         self.mcu.logger = ConsoleLogger(LogLevel.ERROR)
         self.mcu.simulator = cast(Any, self)  # or else a PIO block would start running by itself
         self.mcu.clk_sys = board.clock_hz
+        for channel in self.mcu.pwm.channels:  # they have taken rp2040py's own 125 MHz
+            channel.timer.frequency = board.clock_hz
         self.cycle = 0
         self.levels = [0] * len(self.mcu.gpio)
         # By GPIO, called with the time and level of each change that the chip makes.

@@ -1,3 +1,7 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
 class MaxiError(Exception):
     """A mistake that the user can put right. The message says where it is and what would do."""
 
@@ -18,3 +22,12 @@ class BusError(MaxiError):
 
 class PasswordError(MaxiError):
     status = 4
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Put the file, section or key in front of a mistake that is found in the block."""
+    try:
+        yield
+    except MaxiError as error:
+        raise MaxiError(f"{where}: {error}") from None

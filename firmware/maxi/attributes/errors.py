@@ -7,7 +7,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from maxi.clock import Clock
     from maxi.link.message import Message
 
 # Fig. 6a.8
@@ -28,13 +27,14 @@ FIRST_INPUT = const(32)
 
 
 class ErrorWord:
-    def __init__(self, clock: "Clock", announce: "Callable[[], None]") -> None:
+    def __init__(self, announce: "Callable[[], None]", node: "ErrorWord | None" = None) -> None:
+        """An object's word also shows the errors of the whole `node`."""
+        self.announce = announce
+        self._node = node
         self._present = bytearray(BYTES)
         self._latched = bytearray(BYTES)
         self._carried = bytearray(BYTES)  # the latched bits in the telegram that is on its way
         self._word = bytearray(BYTES)
-        # Errors that arise together make one telegram.
-        self._announcement = clock.timer(announce)
 
     def __getitem__(self, bit: int) -> bool:
         return bool(self._present[bit >> 3] & 0x80 >> (bit & 7))
@@ -54,18 +54,23 @@ class ErrorWord:
         self._latched[bit >> 3] |= mask
         self._carried[bit >> 3] &= ~mask
         if announce:
-            self._announcement.start_us(0)
+            self.announce()
 
     def read(self) -> bytearray:
+        shared = self._node.read() if self._node else None
         for index in range(BYTES):
             self._carried[index] = self._latched[index]
             self._word[index] = self._present[index] | self._latched[index]
+            if shared:
+                self._word[index] |= shared[index]
         return self._word
 
     def write(self, message: "Message") -> None:
         """It is read-only."""
 
     def on_done(self, sent: bool) -> None:
+        if self._node:
+            self._node.on_done(sent)
         if sent:
             for index in range(BYTES):
                 self._latched[index] &= ~self._carried[index]

@@ -25,7 +25,7 @@ class HourCounter:
     def save(self) -> None:
         """Anyone on the bus may ask for this, so it must not hide damage or wear the flash."""
         word = self._word()
-        if word != self._saved and not self._settings.store_damaged:
+        if word != self._saved and not self._settings.store_damaged():
             self._settings.save(HOUR_COUNTER, word)
             if not self._settings.save_failed:
                 self._saved = word

@@ -25,7 +25,8 @@ _QUARTER_MS = const(16_000)  # what the two top bits of the seconds count
 class SystemTime:
     def __init__(self, clock: "Clock", on_minute: "Callable[[], None]") -> None:
         self.flash = 0
-        self.on_flash: Callable[[int], None] | None = None  # told which bits changed
+        self.flash_changed = 0  # the bits that the last time telegram changed
+        self.on_flash: Callable[[], None] | None = None
         self._clock = clock
         self._on_minute = on_minute
         self._day = 0  # until a valid time has come
@@ -58,10 +59,10 @@ class SystemTime:
             self._own_stamp[index] = self._last_stamp[index]
 
     def receive(self, message: "Message") -> None:
-        changed = self.flash ^ message.nibble
+        self.flash_changed = self.flash ^ message.nibble
         self.flash = message.nibble
         if self.on_flash:
-            self.on_flash(changed)
+            self.on_flash()
         if message.size == VALUE_DATA and message.data != self._own_stamp:
             self._set(
                 message.data[0] << 8 | message.data[1], message.data[2] << 8 | message.data[3]

@@ -12,6 +12,20 @@ if TYPE_CHECKING:
     from maxi.port import Line
 
 
+class Queued:
+    """A value's own telegrams in the send queue. A different answer would collide with them."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.on_clear: Callable[[], None] = lambda: None
+
+    def done(self, sent: bool) -> None:
+        """For the sender, with each telegram that is counted."""
+        self.count -= 1
+        if not self.count:
+            self.on_clear()
+
+
 class Answers:
     """The answer returns the poll's local bit, so there is one for each value of that."""
 
@@ -19,15 +33,6 @@ class Answers:
         self._line = line
         self._buffers = (bytearray(MAX_VALUE_LENGTH), bytearray(MAX_VALUE_LENGTH))
         self.withdraw = line.withdraw
-        # The value's own telegrams in the send queue. A different answer would collide with them.
-        self.waiting = 0
-        self.on_clear: Callable[[], None] = lambda: None
-
-    def done(self, sent: bool) -> None:
-        """For the sender, with each telegram that `waiting` counts."""
-        self.waiting -= 1
-        if not self.waiting:
-            self.on_clear()
 
     @micropython.viper
     def offer(

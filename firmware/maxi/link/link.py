@@ -1,6 +1,7 @@
 """Joins receiver and sender, and hands each sound telegram to those who listen for it."""
 
 from maxi.link import receiver
+from maxi.link.acceptance import PATTERN_BITS
 from maxi.link.answers import Answers
 from maxi.link.counters import WRAP, Counters
 from maxi.link.message import Message
@@ -26,9 +27,10 @@ ANY_SIGNATURE = const(-1)
 # For `subscribe`: the data type cannot share a telegram, so only 4, 20 and 36 bits will do.
 NOT_SHARED = const(-1)
 
-# A listener is a list of its handler, tag, signature and delay, since viper unpacks a list faster
-# than it finds one attribute. Its owner may change the signature.
+# A listener is a list of its handler, tag, signature, delay and pattern, since viper unpacks a list
+# faster than it finds one attribute. Its owner may change the signature.
 SIGNATURE = const(2)
+_PATTERN = const(4)  # a header, the bits of it that are ignored, and the kinds of telegram
 
 _POLLS = const(1)
 _MESSAGES = const(2)
@@ -55,8 +57,8 @@ class Link:
         self._line = line
         self._parts = (self.sender, heard.poll, self._deliver)
         self._message = Message()
-        self._tap: Callable[[int], None] | None
-        self._forget()
+        self._tap: Callable[[int], None] | None = None
+        self._clear()
 
     def subscribe(
         self,
@@ -71,38 +73,46 @@ class Link:
         `tag` comes with each message, so that one handler can serve several subscriptions.
         """
         listener = [handler, tag, signature, delay]
-        self._listen(identifier, bytes((LOCAL_BIT,)), _MESSAGES, listener)
-        return listener
+        return self._listen(identifier, bytes((LOCAL_BIT,)), _MESSAGES, listener)
 
-    def listen_for_network(self, handler: "Handler") -> None:
+    def listen_for_network(self, handler: "Handler") -> "Listener":
         """Listen for messages to all 8 attributes of the network. Signatures are unchecked."""
         varying = identifiers.network(NETWORK_ATTRIBUTES - 1)
-        self._listen(identifiers.network(0), varying, _MESSAGES, _unchecked(handler))
+        return self._listen(identifiers.network(0), varying, _MESSAGES, _unchecked(handler))
 
-    def listen_for_polls(self, identifier: bytes, handler: "Handler") -> None:
+    def listen_for_polls(self, identifier: bytes, handler: "Handler") -> "Listener":
         """Listen for implicit or group polls that nobody completed (§2.7)."""
-        self._listen(identifier, bytes((LOCAL_BIT,)), _POLLS, _unchecked(handler))
+        return self._listen(identifier, bytes((LOCAL_BIT,)), _POLLS, _unchecked(handler))
 
-    def listen_for_explicit(self, identifier: bytes, base: int, handler: "Handler") -> None:
+    def listen_for_explicit(self, identifier: bytes, base: int, handler: "Handler") -> "Listener":
         """Listen for reads and writes of the 16 attributes at `base`. Signatures are unchecked."""
         first = identifiers.explicit_header(identifier, base, 0, False)
         last = identifiers.explicit_header(identifier, base, 15, True)
         varying = bytes(first[place] ^ last[place] for place in range(len(first)))
-        self._listen(first, varying, _POLLS | _MESSAGES, _unchecked(handler))
+        return self._listen(first, varying, _POLLS | _MESSAGES, _unchecked(handler))
 
-    def listen_to_all(self, tap: "Callable[[int], None]") -> None:
+    def listen_to_all(self, tap: "Callable[[int], None]") -> "Listener":
         """`tap` gets all that `receiver.poll` finds, sound or not, before any handler does."""
-        self._listen(b"", b"", 0, [])
+        if self._tap:
+            raise OSError("a link has one tap")
         self._tap = tap
+        return self._listen(b"", b"", 0, _unchecked(lambda _: None))
 
-    def reset(self, speed: int) -> None:
-        """Forget all listeners and the answer to polls. A handler may call this."""
+    def forget(self, listeners: "list[Listener]") -> None:
+        """A handler may call this. Listeners that have not had its telegram yet then miss it."""
+        kept = [each for each in self._listeners if not any(each is gone for gone in listeners)]
+        if all(each[_PATTERN][0] for each in kept):
+            self._tap = None
+        self.receiver.filter.clear()
+        self._clear()
+        for each in kept:
+            self._add(each)
+
+    def set_speed(self, speed: int) -> None:
+        """A change ends the answer to polls. A handler may call this."""
         # The node's own telegram may be what changes the speed, and must not be sent again.
         self.sender.settle()
-        self._line.withdraw()
         self._line.set_speed(speed)
-        self.receiver.filter.clear()
-        self._forget()
         self.sender.advance()
 
     @micropython.viper
@@ -127,16 +137,23 @@ class Link:
             sender.advance()
         return left == 0
 
-    def _forget(self) -> None:
-        self._tap = None
+    def _clear(self) -> None:
         self._listeners: list[Listener] = []
-        self._for_polls = self._for_messages = 0  # a bit for each listener
+        self._for_polls = self._for_messages = 0  # by the filter's bits
         heard, message = self.receiver, self._message
         self._hot_objects = (heard.state, heard.telegram, message, message.data, self._listeners)
 
-    def _listen(self, header: bytes, ignored: bytes, kinds: int, listener: "Listener") -> None:
+    def _listen(
+        self, header: bytes, ignored: bytes, kinds: int, listener: "Listener"
+    ) -> "Listener":
+        listener = listener + [(header, ignored, kinds)]
+        self._add(listener)
+        return listener
+
+    def _add(self, listener: "Listener") -> None:
+        header, ignored, kinds = listener[_PATTERN]
         self.receiver.filter.add(header, ignored)
-        bit = 1 << len(self._listeners)
+        bit = 1 << len(self._listeners) % PATTERN_BITS
         self._for_polls |= bit if kinds & _POLLS else 0
         self._for_messages |= bit if kinds & _MESSAGES else 0
         self._listeners.append(listener)
@@ -163,14 +180,21 @@ class Link:
         share = ptr8(data)
 
         matches &= int(self._for_polls if is_poll else self._for_messages)
+        count = int(len(listeners))
         place = -1
-        while matches:
+        while place < count - 1:
             place += 1
             is_match = matches & 1
-            matches >>= 1
+            # The bits go round, for the listeners that share them.
+            matches = matches >> 1 | is_match << int(PATTERN_BITS) - 1
             if not is_match:
                 continue
-            handler, tag, wanted, its_delay = listeners[place]
+            handler, tag, wanted, its_delay, pattern = listeners[place]
+            if count > int(PATTERN_BITS):
+                its_header, ignored, kinds = pattern
+                is_kind = int(kinds) & (_POLLS if is_poll else _MESSAGES)
+                if not is_kind or not _fits(its_header, ignored, plain):
+                    continue
             if int(wanted) == ANY_SIGNATURE:
                 message.poll = is_poll
                 message.first_bit = telegram[0] >> 7
@@ -204,6 +228,16 @@ class Link:
             if listeners is not self._listeners:
                 break
         return None
+
+
+@micropython.viper
+def _fits(header: object, ignored: object, plain: object) -> bool:
+    """Whether a telegram is for a listener itself, and not for one that shares its bit."""
+    differences = 0
+    for place in range(int(len(header))):  # type: ignore[arg-type]
+        varying = ptr8(ignored)[place] if place < int(len(ignored)) else 0  # type: ignore[arg-type]
+        differences |= (ptr8(header)[place] | varying) ^ (ptr8(plain)[place] | varying)
+    return differences == 0
 
 
 def _unchecked(handler: "Handler") -> "Listener":

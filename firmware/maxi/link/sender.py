@@ -21,14 +21,12 @@ if TYPE_CHECKING:
 
     Done = Callable[[bool], None]
 
-# Values of `Sender.priority`.
-ALWAYS_HIGH = const(0)
-ALWAYS_LOW = const(1)
-AUTOMATIC = const(2)
-
-# Flags of a telegram.
-ANSWER = const(1)  # asked for from outside, so a short circuit drops it
-LOW_PRIORITY = const(2)
+# A telegram's flags are `ANSWER` and one priority. Without one it gets `Sender.priority`.
+ANSWER = const(0b001)  # asked for from outside, so a short circuit drops it
+ALWAYS_HIGH = const(0b100)
+ALWAYS_LOW = const(0b110)
+AUTOMATIC = const(0b010)
+_PRIORITY = const(0b110)
 
 _QUEUE_LENGTH = const(8)
 _LAST_PLACE = const(0b111)
@@ -184,9 +182,13 @@ class Sender:
             if not held and int(take_priorities_seen()) & int(LOW):
                 state[_HAS_HAD_TURN] = 0
             line_bytes, length, header, flags, _ = queue[(state[_FIRST] + held) & _LAST_PLACE]
-            priority = 1 if int(flags) & LOW_PRIORITY else int(self.priority)
+            priority = int(flags) & _PRIORITY
+            if not priority:
+                priority = int(self.priority)
             if priority == AUTOMATIC:
                 priority = state[_HAS_HAD_TURN] | held  # the first will have been its turn
+            else:
+                priority = 1 if priority == ALWAYS_LOW else 0
             if not held:
                 self._line.send(line_bytes, length, header, priority)
             elif not self._line.send_next(line_bytes, length, header, priority):

@@ -12,7 +12,7 @@ from maxi.wire.telegram import VALUE_DATA
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.link.message import Message
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
 
 _BIT_0 = const(0b1000)
 _BITS_1_TO_3 = const(0b0111)
@@ -38,20 +38,20 @@ class Actuator(IoObject):
 
     def __init__(
         self,
-        controller: "Controller",
+        context: "Context",
         count: int = 4,
         shared: bool = False,
         light_output: "int | None" = None,
         beeps: bool = False,
     ) -> None:
-        super().__init__(controller, shared)
-        settings = controller.settings
-        self.latches = controller.register("latches", _Latches)
+        super().__init__(context, shared)
+        settings = context.settings
+        self.latches = context.state(_Latches)
         self.is_dimmed_by_groups = not settings[fields.GRPTYPE]
         self.filter_code = PROGRAMMED
         # Found once: a search through the classes takes as long as a call.
         self._value, self._show = self.value, self.show
-        self._stamp = controller.time.stamp
+        self._stamp = context.time.stamp
         self._minimum = max(1, lampctrl.expand_6_bits(settings[fields.MINIMUM_LEVEL]))
         self._obeys_all_off = settings[fields.ALL_OFF_ON]
         self._counted = settings[fields.COUNTED_OUTPUTS]
@@ -60,7 +60,7 @@ class Actuator(IoObject):
         routes = [route(output, output, curve) for output in range(count)]
         if light_output is not None and self.is_dimmed_by_groups:
             routes.append(route(light_output, _LIGHT, curve))
-        self.outputs = Outputs(controller, routes, beeps)
+        self.outputs = Outputs(context, routes, beeps)
 
     def consume(self, message: "Message", source: int) -> None:
         latches = self.latches

@@ -6,7 +6,7 @@ from maxi.objects.inputs import REVERSED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
     from maxi.objects.published import PublishedValue
 
 # The two bits that each input has in TRIGGERS (Fig. 7.2).
@@ -15,14 +15,14 @@ ON_RISE = const(0b10)
 
 
 class BooleanInput:
-    def __init__(self, controller: "Controller", published: "PublishedValue") -> None:
-        inputs = controller.inputs
+    def __init__(self, context: "Context", published: "PublishedValue") -> None:
+        inputs = context.inputs
         self._change = published.change
         self._levels = inputs.levels[0]
         self._rises = self._falls = 0
         # Inputs that change together are one change of state, and make one telegram.
-        settled = controller.timer(lambda: self._pass_on(inputs.levels[0]))
-        triggers = controller.settings[fields.TRIGGERS]
+        settled = context.timer(lambda: self._pass_on(inputs.levels[0]))
+        triggers = context.settings[fields.TRIGGERS]
         unfiltered = 0
         for number in range(4):
             trigger = triggers >> 2 * (3 - number)

@@ -13,7 +13,7 @@ from maxi.objects.outputs import EYE, EYE_ROOT, FULL_LEVEL, LEVELS, LINEAR, PROG
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
     from maxi.objects.outputs import Route
 
 _OUTPUTS = const(9)
@@ -55,11 +55,11 @@ _SHARES = b"".join(
 
 class Dimmer:
     def __init__(
-        self, controller: "Controller", routes: "list[Route]", bits: int = 16, inverted: int = 0
+        self, context: "Context", routes: "list[Route]", bits: int = 16, inverted: int = 0
     ) -> None:
         """`bits` is the modulator's resolution, and `inverted` a mask of outputs."""
-        self._programmed_us = step_us(controller.settings[fields.FILTER])
-        self._timer = timer = controller.timer(self._step)
+        self._programmed_us = step_us(context.settings[fields.FILTER])
+        self._timer = timer = context.timer(self._step)
         self._state = array("I", bytes(4 * _ROUTES))
         self._state[_SHIFT] = bits - _DUTY_BITS
         for each in routes:
@@ -67,7 +67,7 @@ class Dimmer:
         self._state[_ROUTES_END] = len(self._state)
         self._duties = array("I", bytes(4 * _OUTPUTS))
         mask = sum(1 << each[0] for each in routes)
-        self.modulator = controller.pins.modulator(mask, bits, inverted)
+        self.modulator = context.pins.modulator(mask, bits, inverted)
         self._hot_objects = (self._state, self._duties, timer.beat_us, self.modulator.show)
 
     def fade(self, levels: bytearray, filter_code: int) -> None:

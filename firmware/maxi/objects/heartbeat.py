@@ -8,7 +8,7 @@ from maxi.wire.signature import LAMPCTRL, TIME
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
     from maxi.objects.published import PublishedValue
 
 # Fig. 6a.11: the other codes divide the fast flash by 4 less the code.
@@ -16,21 +16,19 @@ NO_FLASH = const(0b11)
 
 
 class Heartbeat:
-    def __init__(
-        self, controller: "Controller", value: "PublishedValue", identifier: bytes
-    ) -> None:
-        settings, data_type = controller.settings, controller.publisher_type
+    def __init__(self, context: "Context", value: "PublishedValue", identifier: bytes) -> None:
+        settings, data_type = context.settings, context.publisher_type
         duration = settings.duration(fields.HEARTBEAT)
         self._is_on = bool(identifier) and duration is not None and data_type != LAMPCTRL
         self.period_ms = (duration or 0) if self._is_on else 0
         code = settings[fields.FLASH_DIVIDER]
         self._divider = 4 - code if data_type == TIME and code != NO_FLASH else 0
         self._tells_time = identifier == network(0)
-        self._time = controller.time
+        self._time = context.time
         self._value = value
         self._beats = 0
         self._is_due = False
-        self._timer = controller.timer(self._generate if self._divider else self._beat)
+        self._timer = context.timer(self._generate if self._divider else self._beat)
 
     def start(self) -> None:
         # With a period of 0, an analog value is published after every conversion.

@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
 
     OnChange = Callable[[int], None]
 
@@ -27,13 +27,13 @@ class _Contact:
     """Passes the first edge that outlasts the noise filter, and then none for a while."""
 
     def __init__(
-        self, controller: "Controller", debounce_us: int, on_change: "OnChange", level: int
+        self, context: "Context", debounce_us: int, on_change: "OnChange", level: int
     ) -> None:
         self._raw = self._level = level
         self._debounce_us = debounce_us
         self._on_change = on_change
-        self._filter = controller.timer(self._accept)
-        self._debounce = controller.timer(self._examine)
+        self._filter = context.timer(self._accept)
+        self._debounce = context.timer(self._examine)
 
     def sample(self, raw: int) -> None:
         self._raw = raw
@@ -60,10 +60,10 @@ class _Contact:
 class _LampMonitor:
     """High from the first pulse until none has come for the debounce time (Fig. 7.4)."""
 
-    def __init__(self, controller: "Controller", debounce_us: int, on_change: "OnChange") -> None:
+    def __init__(self, context: "Context", debounce_us: int, on_change: "OnChange") -> None:
         self._debounce_ms = debounce_us // 1000
         self._on_change = on_change
-        self._dark = controller.timer(lambda: on_change(0))
+        self._dark = context.timer(lambda: on_change(0))
 
     def sample(self, raw: int) -> None:
         if not raw:
@@ -74,18 +74,24 @@ class _LampMonitor:
             self._on_change(1)
 
 
+class _Levels:
+    def __init__(self) -> None:
+        self.mask = bytearray(1)  # filtered; viper and bytecode both reach an item soonest
+
+
 class Inputs:
     """Filters the inputs that an object watches. All begin low at power-up (§6b.2)."""
 
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, context: "Context") -> None:
         self.raw = 0
-        self._controller = controller
-        self.levels = controller.register("inputs", lambda: bytearray(1))  # filtered, as a mask
+        self._context = context
+        self.levels = context.state(_Levels).mask
+        self._read = context.pins.read
         self._together = 0
         self._on_together: OnChange = lambda _: None
         self._watchers: list[OnChange | None] = [None] * 8
-        self._has_time = controller.publisher_type == TIME
-        self._monitors = self._has_time and not controller.settings[fields.NO_LAMP_MONITOR]
+        self._has_time = context.publisher_type == TIME
+        self._monitors = self._has_time and not context.settings[fields.NO_LAMP_MONITOR]
 
     def watch_raw(self, number: int, on_change: "OnChange") -> None:
         self._watchers[number] = on_change
@@ -100,15 +106,17 @@ class Inputs:
             self.levels[0] = self.levels[0] & ~(1 << number) | high << number
             on_change(high)
 
+        if not self._context.pins.connected_inputs >> number & 1:
+            return 0
         if debounce_us is None:
             debounce_us = self.debounce_us(number)
         level = self.levels[0] >> number & 1
         self.raw |= level << number
         if self._monitors and debounce_us:
-            self._controller.pins.catch_pulses(number)
-            self.watch_raw(number, _LampMonitor(self._controller, debounce_us, follow).sample)
+            self._context.pins.catch_pulses(number)
+            self.watch_raw(number, _LampMonitor(self._context, debounce_us, follow).sample)
         else:
-            self.watch_raw(number, _Contact(self._controller, debounce_us, follow, level).sample)
+            self.watch_raw(number, _Contact(self._context, debounce_us, follow, level).sample)
         return level
 
     def watch_together(self, mask: int, on_change: "OnChange") -> None:
@@ -122,15 +130,16 @@ class Inputs:
             self._watch_error(number)
 
     def debounce_us(self, number: int) -> int:
-        settings = self._controller.settings
+        settings = self._context.settings
         if number >= FIRST_ERROR_INPUT:
             return DEBOUNCE_US
         if not settings[fields.DEBOUNCED] >> (3 - number) & 1:
             return 0
         return DEBOUNCE_US if settings[fields.LONG_DEBOUNCE] else FAST_DEBOUNCE_US
 
-    def sample(self, raw: int) -> None:
-        """Take the levels of all inputs, where bit n is input n."""
+    def sample(self) -> None:
+        """Look at the pins."""
+        raw = self._read()
         changed = raw ^ self.raw
         if not changed:
             return
@@ -147,9 +156,9 @@ class Inputs:
             number += 1
 
     def _watch_error(self, number: int) -> None:
-        word = self._controller.errors
+        word = self._context.errors
         bit = errors.FIRST_INPUT + number - FIRST_ERROR_INPUT
-        is_error = bool(self._controller.settings[fields.ERROR_INPUTS] >> (7 - number) & 1)
+        is_error = bool(self._context.settings[fields.ERROR_INPUTS] >> (7 - number) & 1)
         # A broken lamp that flashes must not make a telegram at every flash.
         debounce_us = _ERROR_DEBOUNCE_US if is_error and self._has_time else DEBOUNCE_US
         level = self.watch(number, lambda high: word.set(bit, high, is_error), debounce_us)

@@ -11,15 +11,20 @@ from maxi.wire.telegram import VALUE_DATA
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.link.message import Message
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
+
+
+class _MainRegister:
+    def __init__(self) -> None:
+        self.value = bytearray(BYTES)
 
 
 class IoObject:
-    def __init__(self, controller: "Controller", shared: bool = False) -> None:
+    def __init__(self, context: "Context", shared: bool = False) -> None:
         """Only a data type that can be `shared` in a common telegram has a reception delay."""
-        self.main = controller.register("main", lambda: bytearray(BYTES))
-        self.published = PublishedValue(controller)
-        self.subscriber = Subscriber(controller, self, shared)
+        self.main = context.state(_MainRegister).value
+        self.published = PublishedValue(context)
+        self.subscriber = Subscriber(context, self, shared)
         self.watchdogs = self.subscriber.watchdogs
 
     def start(self) -> None:

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
 
 # Fig. 7d.2
 _LAST_COLUMN = const(5)
@@ -25,17 +25,17 @@ class Keypad(Actuator):
     all_off = 0b0100
     comes_back = False
 
-    def __init__(self, controller: "Controller") -> None:
-        settings = controller.settings
+    def __init__(self, context: "Context") -> None:
+        settings = context.settings
         rows, columns = (4, 4) if settings[fields.KEYPAD_4_BY_4] else (6, 2)
         first_column = _LAST_COLUMN + 1 - columns
         beeps = bool(settings[fields.KEYPAD_BEEPER])
-        super().__init__(controller, count=first_column, light_output=_LIGHT, beeps=beeps)
-        self.matrix = Matrix(controller, rows, range(first_column, _LAST_COLUMN + 1), self._on_key)
-        controller.inputs.watch_errors(rows)
+        super().__init__(context, count=first_column, light_output=_LIGHT, beeps=beeps)
+        self.matrix = Matrix(context, rows, range(first_column, _LAST_COLUMN + 1), self._on_key)
+        context.inputs.watch_errors(rows)
 
         dimmer = self.outputs.dimmer
-        write = controller.pins.write
+        write = context.pins.write
         self._sound: Callable[[int], None] = (
             dimmer.modulator.beeper(_BEEPER) if dimmer and beeps else lambda on: write(_BEEPER, on)
         )
@@ -43,8 +43,8 @@ class Keypad(Actuator):
         self._beeps = beeps
         self.published.change(0, False)
         self._key_is_waiting = False
-        self._pulse = controller.timer(lambda: self._sound(0))
-        controller.link.sender.on_sent = self._on_sent
+        self._pulse = context.timer(lambda: self._sound(0))
+        context.on_sent = self._on_sent
 
     def _on_key(self, code: "int | None") -> None:
         # A key is an event: once it is released, a poll must not give it away.
@@ -59,29 +59,34 @@ class Keypad(Actuator):
         self._pulse.start_ms(PULSE_MS)
 
 
+class _Keys:
+    def __init__(self) -> None:
+        self.held = 0  # a bit for each, by its code
+
+
 class Matrix:
     """Rests with every column high, and scans one column at a time once a row goes high."""
 
     def __init__(
         self,
-        controller: "Controller",
+        context: "Context",
         rows: int,
         columns: range,
         on_key: "Callable[[int | None], None]",
     ) -> None:
         self.rows = rows
         self.columns = columns
-        self._pins = controller.pins
+        self._pins = context.pins
         self._on_key = on_key
-        self._debounce_us = controller.inputs.debounce_us(0) or NOISE_FILTER_US
-        self._held = controller.register("keys", lambda: [0])  # a bit for each, by its code
+        self._debounce_us = context.inputs.debounce_us(0) or NOISE_FILTER_US
+        self._keys = context.state(_Keys)
         self._found = 0
         self._column = -1  # the one that is driven alone
-        self._timer = controller.timer(self._scan)
+        self._timer = context.timer(self._scan)
         for row in range(rows):
-            controller.inputs.watch_raw(row, self._on_row)
+            context.inputs.watch_raw(row, self._on_row)
         self._drive()
-        self._on_row(self._held[0])  # it may have been released during a change of settings
+        self._on_row(self._keys.held)  # it may have been released during a change of settings
 
     def _on_row(self, high: int) -> None:
         if high and not self._timer.running:
@@ -103,8 +108,8 @@ class Matrix:
             self._timer.start_us(_SETTLE_US)
             return
 
-        found, held = self._found, self._held[0]
-        self._found, self._held[0] = 0, found
+        found, held = self._found, self._keys.held
+        self._found, self._keys.held = 0, found
         if found or held:
             self._timer.start_us(self._debounce_us)
         new = found & ~held

@@ -2,6 +2,7 @@
 
 from maxi.attributes import fields
 from maxi.attributes.words import BYTES
+from maxi.clock import Countdown
 from maxi.link.link import ANY_SIGNATURE
 from maxi.link.sender import ANSWER
 from maxi.native import const, micropython, ptr8
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
     from maxi.link.link import Handler
     from maxi.link.message import Message
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
 
 # When a Boolean value carries its time (Fig. 6a.12).
 STAMP_ALWAYS = const(0b00)
@@ -30,11 +31,19 @@ _FORCING_MS = const(10 * 60_000)
 _OFFER_AGAIN_US = const(200)
 
 
+class _State:
+    def __init__(self) -> None:
+        self.actual = bytearray(BYTES)
+        self.forced = bytearray(BYTES)
+        self.forcing = Countdown()
+        self.was_taken = False
+
+
 class PublishedValue:
-    def __init__(self, controller: "Controller") -> None:
-        settings, data_type = controller.settings, controller.publisher_type
-        self._controller = controller
-        self._publisher = Publisher(controller, fields.PUBLISHER_ID)
+    def __init__(self, context: "Context") -> None:
+        settings, data_type = context.settings, context.publisher_type
+        self._context = context
+        self._publisher = Publisher(context, fields.PUBLISHER_ID)
         self._header = self._publisher.header
         self._send_event = self._send  # MicroPython finds an attribute sooner than a method
         self.is_analog = is_fix(data_type)
@@ -42,34 +51,39 @@ class PublishedValue:
         self.on_beat: Callable[[], None] | None = None  # in place of the heartbeat's own action
         self._nibble_at = _FIX_20_SIZE if self.is_analog else VALUE_DATA  # after the data bytes
         self._stamps = settings[fields.XDATA] if data_type == TIME else STAMP_NEVER
-        self._stamp = controller.time.stamp if data_type == TIME else None
+        self._stamp = context.time.stamp if data_type == TIME else None
         self._work_out_sizes()
-        self._actual = controller.register("actual", lambda: bytearray(BYTES))
-        self._forced = controller.register("forced", lambda: bytearray(BYTES))
-        self._was_taken = controller.register("was taken", lambda: bytearray(1))
-        self._forcing = controller.timer(self._end_forcing, "forcing")
-        self._heartbeat = Heartbeat(controller, self, self._publisher.identifier)
+        self._state = state = context.state(_State)
+        self._actual, self._forced = state.actual, state.forced
+        self._forcing = context.timer(self._end_forcing, state.forcing)
+        self._heartbeat = Heartbeat(context, self, self._publisher.identifier)
 
-        self._answers = answers = controller.link.answers
-        answers.on_clear = self._offer
-        self._withdraw = answers.withdraw
-        sender = controller.link.sender
+        self._answers = context.link.answers
+        self._queued = queued = context.queued
+        queued.on_clear = self._offer
+        self._withdraw: Callable[[], object] = int  # a quick nothing, until it has an offer
+        sender = context.link.sender
         self._hot_objects = (
             self._forcing,
-            answers,
+            queued,
             self._publisher,
             self._actual,
-            answers.done,
+            queued.done,
             sender,
         )
-        self._answers_in_frame = False
-        self._is_offered = False
-        self._offer_again = controller.timer(self._offer)
+        self.can_answer_in_frame = self._answers_in_frame = self._is_offered = False
+        self._offer_again = context.timer(self._offer)
         if data_type != UNDEF and data_type != LAMPCTRL:
             self._listen_for_polls()
 
     def start(self) -> None:
         self._heartbeat.start()
+
+    def answer_in_frame(self, answers: bool) -> None:
+        """The node lets one of the values that `can_answer_in_frame` do so."""
+        self._withdraw()
+        self._withdraw = self._answers.withdraw if answers else int
+        self._answers_in_frame, self._is_offered = answers, False
         self._offer()
 
     def change(self, nibble: int, publish: object) -> None:
@@ -95,7 +109,7 @@ class PublishedValue:
 
     def carry(self, size: int) -> None:
         """Before `start`: whatever its type, the value is this many bytes and a nibble."""
-        self.is_analog, self.is_valid = True, bool(self._was_taken[0])
+        self.is_analog, self.is_valid = True, self._state.was_taken
         self._nibble_at = size
         self._work_out_sizes()
 
@@ -104,8 +118,7 @@ class PublishedValue:
         if not self.is_valid or value != self._actual or publish:
             for index in range(BYTES):
                 self._actual[index] = value[index]
-            self.is_valid = True
-            self._was_taken[0] = 1
+            self.is_valid = self._state.was_taken = True
             self._changed(publish)
         if not self.on_beat:
             self._heartbeat.measured()
@@ -117,7 +130,7 @@ class PublishedValue:
         self._send(self._header, self._event_size, 0)
 
     def is_waiting(self) -> bool:
-        return self._answers.waiting > 0
+        return self._queued.count > 0
 
     def read(self) -> bytearray:
         """An explicit poll gets the actual value, and ends the forcing."""
@@ -166,8 +179,8 @@ class PublishedValue:
         return VALUE_DATA if stamped else 0
 
     @micropython.viper
-    def _send(self, header: object, size: int, flags: object) -> object:
-        forcing, answers, publisher, value, done, sender = self._hot_objects
+    def _send(self, header: object, size: int, flags: int) -> object:
+        forcing, queued, publisher, value, done, sender = self._hot_objects
         if forcing.running:
             value = self._forced
         elif not self.is_valid:
@@ -178,33 +191,40 @@ class PublishedValue:
         if int(self._stamps) == STAMP_IF_POLLED:
             self._is_offered = False
             self._withdraw()
-        answers.waiting = int(answers.waiting) + 1
+        queued.count = int(queued.count) + 1
         nibble = ptr8(value)[int(self._nibble_at)] >> 4
         signed_as = publisher.number(header) if publisher.is_numbered else publisher.signature
-        sender.send_message(header, signed_as, nibble, value, size, flags, done)
+        sender.send_message(
+            header, signed_as, nibble, value, size, flags | int(publisher.priority), done
+        )
         if header in publisher.headers:
             self._heartbeat.sent()
         return None
 
     def _listen_for_polls(self) -> None:
-        settings, link = self._controller.settings, self._controller.link
+        settings, link = self._context.settings, self._context.link
+        listeners = self._context.listeners
         identifier, serial = self._publisher.identifier, settings.serial_identifier()
         if identifier and not is_process_value(identifier):
             return
-        if identifier != serial:
-            link.listen_for_polls(serial, self._poll_handler(serial))
+        # The serial number is all its objects', so the first one answers for it.
+        if identifier != serial and not settings.place:
+            listeners.append(link.listen_for_polls(serial, self._poll_handler(serial)))
         if not identifier or settings[fields.OBJECT_BASE] != DEFAULT_BASE:
             return
-        link.listen_for_polls(identifier, self._poll_handler(identifier))
+        listeners.append(link.listen_for_polls(identifier, self._poll_handler(identifier)))
         # A serial number cannot be known beforehand. A node that subscribes to its own
         # identifier expects others to publish it, and must not complete their telegrams.
-        self._answers_in_frame = bool(
+        self.can_answer_in_frame = bool(
             settings[fields.FAST_POLL]
+            and settings.options.get("fast_poll", True)
             and not self._publisher.is_numbered
             and identifier != settings.identifier(fields.SUBSCRIBER_ID)
         )
-        if self._answers_in_frame and self._heartbeat.period_ms:
-            link.subscribe(identifier, ANY_SIGNATURE, lambda _: self._heartbeat.sent())
+        if self.can_answer_in_frame and self._heartbeat.period_ms:
+            listeners.append(
+                link.subscribe(identifier, ANY_SIGNATURE, lambda _: self._heartbeat.sent())
+            )
 
     def _poll_handler(self, identifier: bytes) -> "Handler":
         by_local_bit = headers(identifier)
@@ -216,7 +236,7 @@ class PublishedValue:
         return on_poll
 
     def _offer(self) -> None:
-        if self._answers.waiting or self._is_offered or not self._answers_in_frame:
+        if self._queued.count or self._is_offered or not self._answers_in_frame:
             return
         if not (self.is_valid or self._forcing.running):
             return

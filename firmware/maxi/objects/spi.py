@@ -11,7 +11,7 @@ from maxi.wire.telegram import VALUE_DATA
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.link.message import Message
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
 
 # Fig. 7b.1
 _DATA_OUT = const(0)
@@ -29,25 +29,25 @@ _FREE_RUN_US = const(10_000)
 
 
 class SpiMaster(Actuator):
-    def __init__(self, controller: "Controller") -> None:
-        super().__init__(controller, count=0, shared=True, light_output=_LIGHT)
-        settings, pins = controller.settings, controller.pins
+    def __init__(self, context: "Context") -> None:
+        super().__init__(context, count=0, shared=True, light_output=_LIGHT)
+        settings, pins = context.settings, context.pins
         self._write = pins.write
         self._bits = 4 * (min(settings[fields.SPI_LENGTH], 7) + 2)
         self._spi = pins.spi(settings[fields.SPI_MODE], settings.speed(), True, _DATA_OUT)
         self._is_suspended = self.watchdogs.group_timed_out
         self._given = bytearray(BYTES)
         self.published.carry(VALUE_DATA if settings[fields.SLAVE_36_BIT] else 2)
-        controller.link.sender.on_sent = pulser(controller, TRANSMITTER_ACTIVE)
-        controller.inputs.watch_errors(_TRIGGER + 1)
+        context.on_sent = pulser(context, TRANSMITTER_ACTIVE)
+        context.inputs.watch_errors(_TRIGGER + 1)
 
         mode = settings[fields.SLAVE_TRIGGER]
-        self._free_run = controller.timer(self._run_freely)
+        self._free_run = context.timer(self._run_freely)
         if mode == FREE_RUN:
             self._free_run.start_us(0)
             return
         pins.catch_pulses(_TRIGGER)
-        controller.inputs.watch_raw(_TRIGGER, self._on_trigger)
+        context.inputs.watch_raw(_TRIGGER, self._on_trigger)
         asks = mode == ON_TRIGGER_OR_HEARTBEAT
         self.published.on_beat = self._fetch if asks else self.published.publish
 

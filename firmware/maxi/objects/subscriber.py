@@ -1,6 +1,7 @@
 """Attribute 2's way in: subscriptions, safety serial numbers and both watchdogs (§6a.3.3)."""
 
 from maxi.attributes import errors, fields
+from maxi.clock import Countdown
 from maxi.link.link import NOT_SHARED, SIGNATURE
 from maxi.native import const
 from maxi.wire.identifier import EVERY_GROUP, group, is_process_value
@@ -10,7 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.link.link import Listener
     from maxi.link.message import Message
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
     from maxi.objects.io_object import IoObject
 
 # Where a message came from.
@@ -29,60 +30,67 @@ class Watchdogs:
         self.group_timed_out = False
         self.warning = False  # of a staircase timer
         self.timeout_ms = self.group_timeout_ms = 0
+        self.countdowns = (Countdown(), Countdown(), Countdown())  # to each of the first three
+
+
+class _Count:
+    def __init__(self) -> None:
+        self.expected = 0  # safety serial number
 
 
 class Subscriber:
-    def __init__(self, controller: "Controller", target: "IoObject", shared: bool) -> None:
-        settings = controller.settings
-        self.watchdogs = controller.register("watchdogs", Watchdogs)
-        self._controller = controller
+    def __init__(self, context: "Context", target: "IoObject", shared: bool) -> None:
+        settings = context.settings
+        self.watchdogs = context.state(Watchdogs)
+        self._context = context
         self._target = target
         self._consume = target.consume
         self._shared = shared
         self._subscribed: list[bytes] = []
         self._numbered: Listener | None = None
-        self._number = controller.register("expected number", lambda: bytearray(1))
+        self._count = context.state(_Count)
 
-        has_type = controller.subscriber_type != UNDEF
+        has_type = context.subscriber_type != UNDEF
         self._timeout_ms = (has_type and settings.duration(fields.TIMEOUT)) or 0
         self._group_timeout_ms = has_type and 100 * (settings.duration(fields.GROUP_TIMEOUT) or 0)
         self._has_watchdog = self._timeout_ms or self._group_timeout_ms
-        self._is_lamp = is_lamp = controller.subscriber_type == LAMPCTRL
+        self._is_lamp = is_lamp = context.subscriber_type == LAMPCTRL
         self._is_staircase = is_lamp and settings[fields.TIMEOUT] & _IN_SECONDS == _IN_SECONDS
         # §6a.3.4: for these two types a timeout is an ordinary way to end a pulse.
-        self._announces = not is_lamp and controller.subscriber_type != TIME
-        self._watchdog = controller.timer(self._time_out, "timeout")
-        self._group_watchdog = controller.timer(self._time_out_group, "group timeout")
-        self._warner = controller.timer(self._warn, "warning")
+        self._announces = not is_lamp and context.subscriber_type != TIME
+        main, groups, warning = self.watchdogs.countdowns
+        self._watchdog = context.timer(self._time_out, main)
+        self._group_watchdog = context.timer(self._time_out_group, groups)
+        self._warner = context.timer(self._warn, warning)
 
     def subscribe(self, attribute: int, source: int) -> None:
         """Subscribe to the identifier in attribute 4 or 6."""
-        controller = self._controller
-        settings, data_type = controller.settings, controller.subscriber_type
+        context = self._context
+        settings, data_type = context.settings, context.subscriber_type
         identifier = settings.identifier(attribute)
         if not identifier or data_type == UNDEF:
             return
         delay = settings.delay(fields.SUBSCRIBER_DELAY) if self._shared else NOT_SHARED
-        signed_as = signature(data_type, controller.id_check(attribute))
+        signed_as = signature(data_type, context.id_check(attribute))
         listener = self._listen(identifier, signed_as, source, delay)
         counts = not settings[fields.SUBSCRIBER_NO_COUNT]
         if listener and counts and data_type == TIME and is_process_value(identifier):
             self._numbered = listener
-            listener[SIGNATURE] = with_serial(signed_as, self._number[0])
+            listener[SIGNATURE] = with_serial(signed_as, self._count.expected)
         else:
-            self._number[0] = 0
+            self._count.expected = 0
 
     def start(self) -> None:
         """Subscribe to attribute 6, if the object has not, and to the groups."""
-        controller = self._controller
-        settings = controller.settings
+        context = self._context
+        settings = context.settings
         self._start_watchdogs()
-        has_type = controller.subscriber_type != UNDEF or not settings[fields.GRPTYPE]
-        if not (has_type and controller.trusted):
+        has_type = context.subscriber_type != UNDEF or not settings[fields.GRPTYPE]
+        if not (has_type and context.trusted):
             return
         self.subscribe(fields.SUBSCRIBER_ID, IMPLICIT)
         # §6a.3.9: with GRPTYPE 0, group messages set a light level, whatever the object is.
-        data_type = controller.subscriber_type if settings[fields.GRPTYPE] else LAMPCTRL
+        data_type = context.subscriber_type if settings[fields.GRPTYPE] else LAMPCTRL
         shared = self._shared or data_type == LAMPCTRL
         delay = settings.delay(fields.GROUP_DELAY) if shared else NOT_SHARED
         number = settings[fields.GROUP]
@@ -101,7 +109,7 @@ class Subscriber:
 
     def _start_watchdogs(self) -> None:
         """A change of other settings is no message, and feeds neither."""
-        state, word = self.watchdogs, self._controller.errors
+        state, word = self.watchdogs, self._context.errors
         main = state.timeout_ms != self._timeout_ms
         groups = state.group_timeout_ms != self._group_timeout_ms
         if main:
@@ -122,7 +130,9 @@ class Subscriber:
         if identifier in self._subscribed:
             return None
         self._subscribed.append(identifier)
-        return self._controller.link.subscribe(identifier, signed_as, self._deliver, delay, source)
+        listener = self._context.link.subscribe(identifier, signed_as, self._deliver, delay, source)
+        self._context.listeners.append(listener)
+        return listener
 
     def _deliver(self, message: "Message") -> None:
         """The outputs move first, and what keeps the books comes after."""
@@ -132,8 +142,8 @@ class Subscriber:
         else:
             self._deliver_watched(message, source)
         if source == IMPLICIT and self._numbered is not None:
-            self._number[0] = (self._number[0] + 1) & 0xFF
-            self._numbered[SIGNATURE] = with_serial(self._numbered[SIGNATURE], self._number[0])
+            self._count.expected = (self._count.expected + 1) & 0xFF
+            self._numbered[SIGNATURE] = with_serial(self._numbered[SIGNATURE], self._count.expected)
 
     def _deliver_watched(self, message: "Message", source: int) -> None:
         state = self.watchdogs
@@ -147,7 +157,7 @@ class Subscriber:
         self._feed(source != GROUP, True)
 
     def _forgive(self, main: bool, groups: bool) -> None:
-        state, word = self.watchdogs, self._controller.errors
+        state, word = self.watchdogs, self._context.errors
         if main:
             state.timed_out = state.warning = False
             word.set(errors.TIMEOUT, False)
@@ -171,11 +181,11 @@ class Subscriber:
         self.watchdogs.warning = False
         if self._target.is_active():
             self.watchdogs.timed_out = True
-            self._controller.errors.set(errors.TIMEOUT, True, self._announces)
+            self._context.errors.set(errors.TIMEOUT, True, self._announces)
             self._target.reset()
         self._target.show()
 
     def _time_out_group(self) -> None:
         self.watchdogs.group_timed_out = True
-        self._controller.errors.set(errors.GROUP_TIMEOUT, True, announce=False)
+        self._context.errors.set(errors.GROUP_TIMEOUT, True, announce=False)
         self._target.show()

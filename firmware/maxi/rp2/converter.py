@@ -20,6 +20,8 @@ _FIFO_WORDS = const(4)
 
 class Converter:
     def __init__(self, pins: "GpioPins", clock_hz: int, gate: int) -> None:
+        if pins.outputs[_FEEDBACK + 1] != pins.outputs[_FEEDBACK] + 1:
+            raise OSError("the converter's outputs are not next to one another")
         self._machine = machine = rp2.StateMachine(
             _MACHINE,
             programs.converter,

@@ -74,6 +74,7 @@ WATCHDOG_SCRATCH4 = _WATCHDOG + 0x1C
 WATCHDOG_ARMED = 0x6AB73121  # what the SDK leaves there when it starts the watchdog as such
 
 # A GPIO's control word.
+IO_PWM = const(4)
 IO_SIO = const(5)
 IO_PIO0 = const(6)
 IO_PIO1 = const(7)

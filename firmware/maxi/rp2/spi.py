@@ -2,8 +2,6 @@
 
 from time import sleep_us
 
-from machine import Pin
-
 from maxi.native import const
 from maxi.wire.timing import t_ns
 
@@ -21,7 +19,7 @@ class Spi:
         self, pins: "GpioPins", mode: int, speed: int, selects: bool, data_out: int
     ) -> None:
         self._data_out = data_out
-        self._data_in = Pin(pins.inputs[_DATA_IN])
+        self._data_in = pins.level_of(_DATA_IN)
         self._write = pins.write
         self._rest = mode >> 1
         self._late = mode & 1

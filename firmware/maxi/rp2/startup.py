@@ -8,13 +8,13 @@ from time import ticks_us
 import machine
 
 from maxi import status
-from maxi.attributes.settings import Settings
+from maxi.attributes.settings import NodeSettings
 from maxi.link.symbols import RING_WORDS
 from maxi.native import const
 from maxi.node import LINE, PINS, Node
 from maxi.rp2 import registers, watchdog
+from maxi.rp2.board import PicoBoard
 from maxi.rp2.line import PioLine
-from maxi.rp2.pins import GpioPins
 from maxi.rp2.storage import FileStorage
 from maxi.rp2.waiter import Waiter
 
@@ -40,17 +40,17 @@ def run() -> None:
     if board.get("format") != _BOARD_FORMAT:
         raise ValueError("board.json has a format that this firmware does not know")
     machine.freq(board["clock_hz"])
-    settings = Settings(_read("device.json"), FileStorage(), machine.unique_id())
+    settings = NodeSettings(_read("device.json"), FileStorage, machine.unique_id())
     was_reset = watchdog.caused_reset()
 
-    pins = GpioPins(board["inputs"], board["outputs"], settings.options)
+    pico = PicoBoard(board)
     led = machine.Pin(board["status_led"], machine.Pin.OUT, value=0)
     line = PioLine(board["line"], settings.speed(), _RING)
-    waiter = Waiter(line, pins, board["line"])
+    waiter = Waiter(line, pico, board["line"])
     crashed = False
     try:
         now_us: Any = ticks_us()  # the stubs hide that it is an int
-        node = Node(settings, line, pins, now_us, was_reset)
+        node = Node(settings, line, pico, now_us, was_reset)
         if "values" in settings.options:
             node.run_script(lambda script: __import__("script").setup(script), sys.print_exception)
         _show_signs_of_life(node, led)
@@ -68,7 +68,7 @@ def run() -> None:
             if not crashed:
                 watchdog.stop()
             waiter.close()
-            pins.release()
+            pico.release()
             led.off()
 
 

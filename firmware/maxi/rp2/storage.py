@@ -3,14 +3,16 @@
 import errno
 import os
 
-FILE = "attributes.bin"
-_NEW_FILE = "attributes.new"
+_NEW_FILE = "attributes.new"  # for any file, since only one is written at a time
 
 
 class FileStorage:
+    def __init__(self, name: str) -> None:
+        self._name = name
+
     def read(self) -> "bytes | None":
         try:
-            with open(FILE, "rb") as file:
+            with open(self._name, "rb") as file:
                 content: bytes = file.read(1024)
         except OSError as error:
             if error.errno == errno.ENOENT:
@@ -20,18 +22,18 @@ class FileStorage:
 
     def write(self, content: bytes) -> None:
         """littlefs commits a file as it is closed, even by an exception, so it is never emptied."""
-        if _size() == len(content):
+        if _size(self._name) == len(content):
             # One commit, and so one erase at most, which is all that the line's ring can cover.
-            with open(FILE, "r+b") as file:
+            with open(self._name, "r+b") as file:
                 file.write(content)
             return
         with open(_NEW_FILE, "wb") as file:
             file.write(content)
-        os.rename(_NEW_FILE, FILE)
+        os.rename(_NEW_FILE, self._name)
 
 
-def _size() -> int:
+def _size(name: str) -> int:
     try:
-        return os.stat(FILE)[6]
+        return os.stat(name)[6]
     except OSError:
         return 0

@@ -31,6 +31,10 @@ _IDLE = const(0x3FF)
 
 class Uart:
     def __init__(self, pins: "GpioPins", speed: int) -> None:
+        board, gpio = pins.board, pins.outputs[_SERIAL_OUT]
+        if board.pcm and gpio in board.pcm.gpios:
+            raise OSError("the modulator has the UART's pin")
+        board.driven_by_pio0.append(gpio)
         self.speed = speed
         self._pins = pins
         self._inverts = (0, 0)
@@ -85,6 +89,7 @@ class Uart:
         self._pins.connect(_SERIAL_OUT, registers.IO_PIO0, serial_out)
 
     def close(self) -> None:
+        self._pins.board.driven_by_pio0.remove(self._pins.outputs[_SERIAL_OUT])
         self._sender.active(False)
         self._receiver.active(False)
         self._feed.close()

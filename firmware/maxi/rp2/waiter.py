@@ -14,8 +14,8 @@ from pio.transmitter import HALTED_FLAG
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from maxi.rp2.board import PicoBoard
     from maxi.rp2.line import PioLine
-    from maxi.rp2.pins import GpioPins
 
 _NAP_US = const(1000)  # `machine.idle` returns at an interrupt, or after this long
 _LONGEST_SPIN_US = const(10_000)  # viper never runs MicroPython's scheduler
@@ -52,12 +52,12 @@ class Waiter:
     between bytes too, and the idle pin wakes it 1T after a telegram's end.
     """
 
-    def __init__(self, line: "PioLine", pins: "GpioPins", line_pins: "dict[str, int]") -> None:
-        self._owners = (line, pins)  # of the buffers, which must outlive their addresses
+    def __init__(self, line: "PioLine", board: "PicoBoard", line_pins: "dict[str, int]") -> None:
+        self._owners = (line, board)  # of the buffers, which must outlive their addresses
         idle_gpio = line_pins["idle"]
         words = [0] * _IDLE + [1 << idle_gpio, 1 << idle_gpio | 1 << line_pins["hold"]]
         words.append(registers.TIMER_LOW)
-        words += [addressof(each) for each in (line.countdown, line.ring, pins.state, line.state)]
+        words += [addressof(each) for each in (line.countdown, line.ring, board.state, line.state)]
         words += [registers.IO_PROC0_INTE0, registers.SIO_GPIO_IN]
         words += [registers.PIO1_BASE, registers.DMA_BASE, 0, 0, 0, 0]
         self._state = array("I", words)

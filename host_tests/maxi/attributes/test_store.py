@@ -1,24 +1,22 @@
 """What is kept in flash, and what a node does when that fails it."""
 
-import zlib
-
 import pytest
 
-from host_tests.reference import TIME, explicit, id_word, message, quick, speed_word, write
+from host_tests.reference import (
+    TIME,
+    explicit,
+    format_1,
+    id_word,
+    message,
+    quick,
+    speed_word,
+    write,
+)
 from host_tests.reference import write_network as network
 from maxi.attributes import store
 
 NODE, SERIAL = quick(1), "03200CCB"
 SAVE_HOURS = "0004" + "000000000" + "00CED"
-
-
-def format_1(commissioned):
-    """As docs/attributes.md describes it."""
-    content = header = b"MXS\x01"
-    for number in (0, *range(4, 16), 17, 18, 19):
-        value = bytes.fromhex(commissioned[number] + "1") if number in commissioned else bytes(5)
-        content += value + zlib.crc32(header + bytes([number]) + value).to_bytes(4)
-    return content
 
 
 @pytest.fixture
@@ -28,15 +26,15 @@ def relay(bus):
 
 @pytest.fixture
 def saves(relay):
-    saves, save = [], relay._storage.write
-    relay._storage.write = lambda content: (saves.append(content), save(content))
+    saves, save = [], relay._flash["attributes.bin"].write
+    relay._flash["attributes.bin"].write = lambda content: (saves.append(content), save(content))
     return saves
 
 
 def test_format_1_is_written_and_stays_readable(relay, send, read, errors):
     send(*[write(NODE, 14, "123456789")] * 2)
-    assert relay._storage.content == format_1({14: "123456789"})
-    relay._storage.content = format_1({0: "000001450", 4: id_word(quick(9))})
+    assert relay._flash["attributes.bin"].content == format_1({14: "123456789"})
+    relay._flash["attributes.bin"].content = format_1({0: "000001450", 4: id_word(quick(9))})
     relay.power_cycle()
     assert (read(quick(9), 0), errors(quick(9))) == ("000001450", set())
 
@@ -64,14 +62,14 @@ def test_only_a_change_wears_the_flash(bus, relay, saves, send):
 
 @pytest.mark.parametrize("content", [b"", bytes(148), format_1({})[:50], b"MXS\x02" + bytes(200)])
 def test_with_a_damaged_store_a_node_is_passive_and_reachable(bus, relay, send, errors, content):
-    relay._storage.content = content
+    relay._flash["attributes.bin"].content = content
     relay.power_cycle()
     bus.run(0.01)
     assert any(each.hex.startswith(explicit(1, SERIAL, 13)) for each in bus.telegrams)
     send(message(quick(2), "F", TIME), SAVE_HOURS)
     assert 28 in errors(SERIAL)
     assert [relay.output(number) for number in range(9)] == [0] * 9
-    assert relay._storage.content == content
+    assert relay._flash["attributes.bin"].content == content
 
 
 def test_one_damaged_record_costs_no_other_and_stays_an_error_until_it_is_written(
@@ -80,7 +78,7 @@ def test_one_damaged_record_costs_no_other_and_stays_an_error_until_it_is_writte
     subscription = id_word(quick(2))
     content = bytearray(format_1({6: subscription, 14: "123456789", 18: speed_word("1M")}))
     content[4 + 3 * 9] ^= 1
-    relay._storage.content = bytes(content)
+    relay._flash["attributes.bin"].content = bytes(content)
     relay.power_cycle()
     bus.speed = "1M"
     assert (read(NODE, 14), errors(NODE)) == ("123456789", {6, 28})
@@ -97,10 +95,10 @@ def test_a_save_that_fails_is_reported_and_can_be_tried_again(relay, send, read,
     def full(content):
         raise OSError(28)
 
-    relay._storage.write = full
+    relay._flash["attributes.bin"].write = full
     send(*[write(NODE, 14, "000000003")] * 2)
     assert errors(NODE) == {29}
-    del relay._storage.write
+    del relay._flash["attributes.bin"].write
     send(write(NODE, 14, "000000003"))
     assert errors(NODE) == set()
     relay.power_cycle()

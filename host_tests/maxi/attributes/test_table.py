@@ -64,8 +64,10 @@ def test_the_speed_comes_from_password_2_then_password_3_then_is_9600(own, vendo
 def test_format_1_of_the_flashed_attributes_stays_readable():
     words = dict.fromkeys(map(str, STORED), "FFFFFFFFF") | {"4": "000FFFFFF", "18": "FFFFFFF6F"}
     document = {"format": 1, "attributes": words, "options": {"pull_up": [0]}}
-    attributes, options = factory.from_document(json.loads(json.dumps(document)))
+    [(_, attributes, options)] = factory.from_document(json.loads(json.dumps(document)))
     assert (attributes.identifier(4), attributes.speed()) == (b"\x00\x0f", 6)
-    assert factory.to_document({n: attributes.word(n) for n in STORED}, options) == document
+    assert {"format": 1} | factory.describe(
+        {n: attributes.word(n) for n in STORED}, options
+    ) == document
     with pytest.raises(ValueError, match="format"):
-        factory.from_document(document | {"format": 2})
+        factory.from_document(document | {"format": 3})

@@ -65,15 +65,24 @@ def test_an_identifier_that_differs_in_one_bit_is_foreign(bit):
 
 
 def test_each_listener_gets_only_its_own(listener):
-    got = []
-    for number in range(1, 25):
-        identifier = bytes.fromhex(quick(number))
-        listener.link.subscribe(identifier, ANY_SIGNATURE, lambda _, n=number: got.append(n))
-    for number in (24, 25, 1, 9):
+    """Also beyond the 24 that the filter can tell apart."""
+    got, link = [], listener.link
+    added = [
+        link.subscribe(bytes.fromhex(quick(n)), ANY_SIGNATURE, lambda _, n=n: got.append(n))
+        for n in range(1, 61)
+    ]
+    link.listen_for_polls(bytes.fromhex(quick(61)), lambda _: got.append("poll"))
+    for number in (24, 25, 1, 9, 49, 60, 61, 62, 1 | 25 << 4):
         listener.hear(message(quick(number), "F"))
-    assert got == [24, 1, 9]
-    with pytest.raises(ValueError, match="24 patterns"):
-        listener.link.subscribe(Q1, 0, listener)
+    listener.hear(quick(13))
+    listener.hear(quick(61))
+    assert got == [24, 25, 1, 9, 49, 60, "poll"]
+
+    link.forget(added[:24])
+    got.clear()
+    for number in (1, 24, 25, 60):
+        listener.hear(message(quick(number), "F"))
+    assert got == [25, 60]
 
 
 def test_a_password_reaches_the_listener_that_checks_it(listener):

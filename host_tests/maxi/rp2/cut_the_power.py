@@ -11,7 +11,7 @@ import sys
 
 import vfs
 
-from maxi.attributes.settings import Settings
+from maxi.attributes.settings import NodeSettings
 from maxi.rp2.storage import FileStorage
 
 BLOCK = 4096
@@ -68,11 +68,11 @@ def power_up(flash):
     vfs.mount(vfs.VfsLfs2(flash, progsize=256), "/")
     os.chdir("/")
     with open("device.json") as file:
-        return Settings(json.load(file), FileStorage(), b"1")
+        return NodeSettings(json.load(file), FileStorage, b"1").objects[0]
 
 
 def state(settings):
-    return [settings.word(14), settings.word(15), settings.store_damaged]
+    return [settings.word(14), settings.word(15), settings.store_damaged()]
 
 
 def main():

@@ -167,6 +167,12 @@ def test_a_new_file_is_valid_and_so_is_each_default_in_its_comments(maxi, tmp_pa
     assert f"{name} at 250k" in maxi("check", "node.toml")
     assert "exists already" in maxi("new", "node.toml", status=2)
     text = (tmp_path / "node.toml").read_text()
-    assert set(re.findall(r"^#?(\w+) =", text, re.M)) == {"format", "object", *OBJECTS[name].keys}
+    assert set(re.findall(r"^#?(\w+) =", text, re.M)) == {
+        "format",
+        "object",
+        "script",
+        "values",
+        *OBJECTS[name].keys,
+    }
     for key, default in tomllib.loads("\n".join(re.findall(r"^#(\w+ = .+)", text, re.M))).items():
         assert isinstance(OBJECTS[name].keys[key](default), dict)

@@ -160,7 +160,7 @@ def test_a_backup_reads_back_as_it_was_written(save, speed, nodes, encoding, lin
     assert found.speed == 14 - SPEEDS.index(speed)
     assert [entry.name for entry in found.entries] == list(nodes)
     for entry in found.entries:
-        assert nodes[entry.name].items() <= entry.device.words.items()
+        assert nodes[entry.name].items() <= entry.object.words.items()
     check_that_it_runs(found.entries[0].device)
 
 
@@ -221,7 +221,8 @@ BOARD_KEYS = [line.split()[0] for line in BOARD_FILE.splitlines() if line[:1].is
 @example(board_text({"uf2_family": -1}))
 def test_a_board_that_is_accepted_fits_the_chip(save, content):
     if board := outcome(boards.load, str(save(content))):
-        assert len(set(board.gpios()) & set(range(30))) == len(board.gpios()) == 7 + 8 + 9 + 1
+        gpios = [*board.line.values(), *board.inputs, *board.outputs, board.status_led]
+        assert len(set(gpios) & set(range(30))) == len(gpios) == 7 + 8 + 9 + 1
         assert 0 <= board.uf2_family < 2**32
         start, end = board.filesystem_start, board.filesystem_start + 4096 * board.filesystem_blocks
         assert 0x10000000 < start < end <= 0x11000000

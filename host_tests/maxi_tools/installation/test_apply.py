@@ -142,7 +142,7 @@ def test_with_two_spares_one_must_be_named_and_no_id_is_given_twice(bus, house, 
 def test_a_backup_of_format_1_stays_readable(tmp_path):
     (tmp_path / "saved.toml").write_text(BACKUP)
     [entry] = busfiles.load(tmp_path / "saved.toml").entries
-    assert (entry.name, entry.serial.hex(), entry.device.words[14]) == ("relay", "00080001", 1)
+    assert (entry.name, entry.serial.hex(), entry.object.words[14]) == ("relay", "00080001", 1)
     keys = {"object": "boolean", "serial": "serial:00080001"}
     assert busfiles.to_text(6, [("relay", keys, {4: 0xFFFFF, 14: 1})]) == BACKUP
 

@@ -31,7 +31,7 @@ def entry(keys):
 
 def installed(*sections):
     """Reached by the serial numbers 00080001 and up."""
-    entries = {Profile(each.device.words): each for each in map(entry, sections)}
+    entries = {Profile(each.object.words): each for each in map(entry, sections)}
     return [
         KnownNode(Address((0x80001 + number).to_bytes(4)), entries[profile], profile, offer)
         for number, (profile, offer) in enumerate(offers(entries).items())

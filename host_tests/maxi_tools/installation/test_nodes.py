@@ -100,8 +100,8 @@ def test_identify_flashes_the_led_and_only_a_lamps_outputs_which_it_restores(bus
     lamp.press()
     maxi("identify", "Q0001", "--seconds", 2, "--light")
     assert [each.data[:2] for each in bus.telegrams if each.kind == "write"][:2] == ["FF", "00"]
-    assert (lamp.level, lamp._firmware.condition()) == (146, status.CALLED)
-    assert relay._firmware.condition() != status.CALLED
+    assert (lamp.level, lamp._pico.firmware.condition()) == (146, status.CALLED)
+    assert relay._pico.firmware.condition() != status.CALLED
     assert "not a lamp" in maxi("identify", relay.serial, "--light", status=2)
 
 
@@ -120,7 +120,7 @@ def test_speed_goes_back_if_a_node_does_not_arrive(bus, maxi, rows):
     far = bus.add(object="lamp", id="Q0002", position_m=300)
     far._line.set_speed = lambda speed: None  # as if its line interface were too slow
     assert f"{far.serial} did not answer at 4M" in maxi("speed", "4M", status=1)
-    assert near._storage.content is None
+    assert near._flash["attributes.bin"].content is None
     assert "Q0001" in [row["id"] for row in rows("scan")]
 
 

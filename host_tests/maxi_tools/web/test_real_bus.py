@@ -296,7 +296,7 @@ def test_nodes_that_are_missing_changed_doubled_or_unplugged_show(
 
             def rename(connection):
                 for number in (5, 4):
-                    word = file.entries[2].device.words[number]
+                    word = file.entries[2].object.words[number]
                     Master(connection, lambda _: 0).write(relay.address.identifier, number, word)
 
             await real.backend.line.do(rename)

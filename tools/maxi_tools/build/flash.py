@@ -15,7 +15,6 @@ from maxi_tools.errors import MaxiError
 
 _MICROPYTHON_USB_ID = (0x2E8A, 0x0005)
 _STAGING = "maxi-update"
-_STORE = "attributes.bin"
 
 # These run on the Pico. A crashed node leaves its watchdog running.
 STOP_WATCHDOG = """
@@ -53,13 +52,16 @@ for name in sorted(os.listdir({_STAGING!r}), key=lambda name: name == "main.py")
     os.rename({_STAGING!r} + "/" + name, name)
 os.remove({_STAGING!r})
 """
-_KEEP = f"""
-if {_STORE!r} in os.listdir():
+_STORES = """
+stores = [name for name in os.listdir() if name.startswith("attributes") and name.endswith(".bin")]
+"""
+_KEEP = f"""{_STORES}
+if stores:
     print("Values that were commissioned over the bus stay in force; --forget drops them.")
 """
-_FORGET = f"""
-if {_STORE!r} in os.listdir():
-    os.remove({_STORE!r})
+_FORGET = f"""{_STORES}
+for name in stores:
+    os.remove(name)
 """
 
 

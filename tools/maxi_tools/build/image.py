@@ -15,12 +15,11 @@ from maxi_tools.build import stock, uf2
 from maxi_tools.build.linker import Linker
 from maxi_tools.errors import MaxiError
 from maxi_tools.files.boards import SECTOR, Board
-from maxi_tools.files.devices import Device
+from maxi_tools.files.devices import Device, needs
 from maxi_tools.files.textfiles import read_script
 
 ARCHIVE = "maxi.bin"
 
-_FIRST_ADC_GPIO = 26
 _NO_LINE_NUMBERS = "-O3"  # they would be the linked text's, and take 3 KB of the heap
 _FIRST_MODULE = "maxi.rp2.startup"
 _LEFT_OUT = ("maxi.port", "maxi")  # for type checkers, and replaced by the loader
@@ -28,9 +27,7 @@ _LEFT_OUT = ("maxi.port", "maxi")  # for type checkers, and replaced by the load
 
 def node_files(device: Device, board: Board) -> dict[str, bytes]:
     """All that goes in a node's file system, by path."""
-    gpio = _FIRST_ADC_GPIO + device.options.get("adc_channel", -1)
-    if gpio >= _FIRST_ADC_GPIO and gpio in board.gpios():
-        raise MaxiError(f"source is GPIO {gpio}, which the board file uses; choose another")
+    needs.check_on(board, device.needs)
     return {
         **_firmware_files(),
         **(

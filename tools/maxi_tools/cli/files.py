@@ -5,15 +5,16 @@ from typing import Annotated
 
 import typer
 
+from maxi.attributes import factory
 from maxi.attributes.fields import NETWORK
 from maxi_tools.build import flash as flashing
 from maxi_tools.build import image as images
 from maxi_tools.build import selftest as selftests
 from maxi_tools.build import stock
 from maxi_tools.cli.options import AsJson, report
-from maxi_tools.errors import MaxiError, NodeError
+from maxi_tools.errors import MaxiError, NodeError, located
 from maxi_tools.files import boards, busfiles, devices
-from maxi_tools.files.devices import template
+from maxi_tools.files.devices import needs, template
 from maxi_tools.files.devices.keys import OBJECTS
 from maxi_tools.files.outfiles import refuse_existing, write_whole
 from maxi_tools.notation import speeds
@@ -63,19 +64,35 @@ def new(
 
 
 @app.command()
-def check(device: DeviceFile, as_json: AsJson = False) -> None:
+def check(
+    device: DeviceFile,
+    board: Annotated[
+        str | None, typer.Option(help="The board that it must fit. By default, a Pico.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
     """Check a device or bus file, and print the attribute words that it stands for."""
-    described = busfiles.load(device)
+    described, chosen = busfiles.load(device), boards.load(board or "pico")
+    for entry in described.nodes:
+        # A file that names no GPIO may be meant for a board file with other pins.
+        if board or not all(each.has_board_pins for each in entry.device.needs):
+            with located(
+                str(device) if described.is_one_device else f"{device}: [nodes.{entry.node}]"
+            ):
+                needs.check_on(chosen, entry.device.needs)
     for entry in described.entries:
-        loaded, speed = entry.device, speeds.name(described.speed)
-        name = str(device) if described.is_one_device else entry.name
-        lines = [f"{name}: {loaded.object} at {speed}"]
+        loaded, speed = entry.object, speeds.name(described.speed)
+        name = entry.name
+        if described.is_one_device:
+            name = f"{device} [objects.{loaded.name}]" if loaded.name else str(device)
+        options = loaded.options if entry.place else loaded.options | entry.object.options
+        lines = [f"{name}: {loaded.kind} at {speed}"]
         for number, word in loaded.words.items():
             place = f"network {number - NETWORK}" if number >= NETWORK else f"attribute {number}"
             lines.append(f"{place:<12}  {word:09X}  {_ATTRIBUTE_NAMES[number]}")
-        lines += [f"option {option} = {value}" for option, value in loaded.options.items()]
-        record = {"name": name, "object": loaded.object, "speed": speed} | loaded.document()
-        report(as_json, record, "\n".join(lines))
+        lines += [f"option {option} = {value}" for option, value in options.items()]
+        record = {"name": name, "object": loaded.kind, "speed": speed, "format": devices.FORMAT}
+        report(as_json, record | factory.describe(loaded.words, options), "\n".join(lines))
 
 
 @app.command()

@@ -171,7 +171,7 @@ def _replacement(
     entries: list[Entry],
 ) -> dict[str, bytes]:
     """A node that the file itself describes as blank is a spare."""
-    claimed = {each.serial for each in entries if each.device.object != "blank"}
+    claimed = {each.serial for each in entries if each.object.kind != "blank"}
     missing = [name for name, serial in serials.items() if not serial]
     blank = [node for node in nodes if node.is_blank and node.serial not in claimed]
     if not missing:

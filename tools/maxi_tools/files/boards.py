@@ -10,13 +10,13 @@ from maxi_tools.errors import MaxiError
 from maxi_tools.files.textfiles import read_toml, refuse_unknown_keys
 
 FORMAT = 1
+GPIOS = range(30)
 SECTOR = 4096  # the bytes of flash that are erased together
 
 _SIGNALS = ("strobe", "detect", "hold", "idle")
 _LINE = ("rx", "tx_enable", "tx_level", *_SIGNALS)
 _IO = {"inputs": 8, "outputs": 9}
 _MICROPYTHON = {"url": str, "uf2_family": int, "filesystem_start": int, "filesystem_blocks": int}
-_GPIOS = range(30)
 _CLOCK_HZ = 128_000_000
 _FLASH = range(0x1000_0000, 0x1100_0000, SECTOR)
 _FEWEST_BLOCKS = 2  # of a littlefs
@@ -33,6 +33,7 @@ class Board:
     uf2_family: int
     filesystem_start: int
     filesystem_blocks: int
+    reserved: tuple[int, ...] = ()  # GPIOs that are not on its headers
 
     def document(self) -> dict[str, Any]:
         """What the firmware reads from board.json."""
@@ -45,8 +46,13 @@ class Board:
             "status_led": self.status_led,
         }
 
-    def gpios(self) -> list[int]:
-        return [*self.line.values(), *self.inputs, *self.outputs, self.status_led]
+    def own_gpios(self) -> dict[int, str]:
+        """Those that no device file can have, each with the reason."""
+        named = self.line | {"status_led": self.status_led}
+        inside = set(self.reserved) - {*self.inputs, *self.outputs}
+        return dict.fromkeys(inside, "inside the board") | {
+            gpio: f"for {name}" for name, gpio in named.items()
+        }
 
 
 def load(name: str) -> Board:
@@ -58,6 +64,9 @@ def load(name: str) -> Board:
     table = read_toml(path, FORMAT)
     _require(table, {"clock_hz": int, "line": dict, "io": dict, "micropython": dict}, str(path))
     line, io = table["line"], table["io"]
+    reserved = io.pop("reserved", [])
+    if not isinstance(reserved, list):
+        raise MaxiError(f"{path}: [io]: reserved must be a list, like [23, 24]")
     _require(line, dict.fromkeys(_LINE, int), f"{path}: [line]")
     _require(io, dict.fromkeys(_IO, list) | {"status_led": int}, f"{path}: [io]")
     _require(table["micropython"], _MICROPYTHON, f"{path}: [micropython]")
@@ -70,12 +79,13 @@ def load(name: str) -> Board:
             raise MaxiError(f"{path}: {key} lists {len(io[key])} pins, and must list {count}")
         uses |= {f"{key}[{number}]": gpio for number, gpio in enumerate(io[key])}
     _check_pins(uses, path)
+    _check_pins({f"reserved[{n}]": gpio for n, gpio in enumerate(reserved)}, path)
     if [line[key] - line["strobe"] for key in _SIGNALS] != list(range(len(_SIGNALS))):
         raise MaxiError(f"{path}: {', '.join(_SIGNALS)} must be consecutive pins, in that order")
     if io["outputs"] != list(range(io["outputs"][0], io["outputs"][-1] + 1)):
         raise MaxiError(f"{path}: outputs must be consecutive pins, lowest first")
     _check_flash(table["micropython"], f"{path}: [micropython]")
-    return Board(table["clock_hz"], line, **io, **table["micropython"])
+    return Board(table["clock_hz"], line, **io, **table["micropython"], reserved=tuple(reserved))
 
 
 def _require(table: dict[str, Any], types: dict[str, type], where: str) -> None:
@@ -102,8 +112,8 @@ def _check_flash(table: dict[str, Any], where: str) -> None:
 def _check_pins(uses: dict[str, Any], path: Path) -> None:
     taken: dict[int, str] = {}
     for use, gpio in uses.items():
-        if type(gpio) is not int or gpio not in _GPIOS:
-            raise MaxiError(f"{path}: {use} = {gpio!r}; use a GPIO from 0 to {_GPIOS[-1]}")
+        if type(gpio) is not int or gpio not in GPIOS:
+            raise MaxiError(f"{path}: {use} = {gpio!r}; use a GPIO from 0 to {GPIOS[-1]}")
         if gpio in taken:
             raise MaxiError(f"{path}: {taken[gpio]} and {use} are both GPIO {gpio}; move one")
         taken[gpio] = use

@@ -10,9 +10,9 @@ from typing import Any
 
 from maxi.attributes import fields, serial
 from maxi.attributes.table import Attributes
-from maxi_tools.errors import MaxiError
+from maxi_tools.errors import MaxiError, located
 from maxi_tools.files import devices
-from maxi_tools.files.devices import Device, values
+from maxi_tools.files.devices import Device, DeviceObject, values
 from maxi_tools.files.textfiles import read_toml, refuse_unknown_keys
 from maxi_tools.notation import identifiers, speeds
 
@@ -57,16 +57,29 @@ _SHARING: dict[str, Callable[[object], Any]] = {
     "allow_unlock": _flag,
     "share_keys": _flag,
 }
-_OWN_KEYS = ("file", "unit", "position_m", *_SHARING)
+_OBJECT_KEYS = ("unit", *_SHARING)  # at the top of a node with sections, they are for all of those
+_OWN_KEYS = ("file", "position_m", *_OBJECT_KEYS)
 
 
 @dataclass(frozen=True)
 class Entry:
-    name: str
-    device: Device
+    """One object of one node."""
+
+    node: str
+    device: Device  # the whole node's
+    place: int = 0  # among its objects
     unit: str = ""
     position_m: float = 0
     sharing: Sharing = Sharing()
+
+    @property
+    def object(self) -> DeviceObject:
+        return self.device.objects[self.place]
+
+    @property
+    def name(self) -> str:
+        """Like `hall-lamp`, or `kitchen.ceiling` for a section."""
+        return ".".join(filter(None, (self.node, self.object.name)))
 
     @property
     def serial(self) -> bytes | None:
@@ -75,7 +88,7 @@ class Entry:
 
     @property
     def attributes(self) -> Attributes:
-        return devices.to_attributes(self.device.words)
+        return self.object.attributes
 
 
 @dataclass(frozen=True)
@@ -84,11 +97,10 @@ class BusFile:
     entries: list[Entry]
     is_one_device: bool = False
 
-
-def address(attributes: Attributes) -> tuple[bytes, int] | None:
-    """The identifier and the base, which no two nodes may share."""
-    identifier = attributes.identifier(fields.PUBLISHER_ID)
-    return (identifier, attributes[fields.OBJECT_BASE]) if identifier else None
+    @property
+    def nodes(self) -> list[Entry]:
+        """The first entry of each."""
+        return [each for each in self.entries if not each.place]
 
 
 def load(path: Path) -> BusFile:
@@ -96,18 +108,17 @@ def load(path: Path) -> BusFile:
     table = read_toml(path, FORMAT, MOST_CHARACTERS)
     if "nodes" not in table:
         device = devices.load(path)
-        return BusFile(device.speed(), [Entry(path.stem.lower(), device)], is_one_device=True)
+        entries = [Entry(path.stem.lower(), device, n) for n in range(len(device.objects))]
+        return BusFile(device.speed(), entries, is_one_device=True)
     refuse_unknown_keys(table, ("speed", "nodes"), str(path))
-    try:
+    with located(f"{path}: speed"):
         speed = speeds.parse(table.get("speed", "9.6k"))
-    except MaxiError as error:
-        raise MaxiError(f"{path}: speed: {error}") from None
     nodes = table.get("nodes")
     if not isinstance(nodes, dict) or not all(isinstance(each, dict) for each in nodes.values()):
         raise MaxiError(f"{path}: give each node a section, like [nodes.hall-lamp]")
     if len(nodes) > MOST_NODES:
         raise MaxiError(f"{path}: has {len(nodes)} nodes, and the limit is {MOST_NODES}")
-    entries = [_entry(name, keys, speed, path) for name, keys in nodes.items()]
+    entries = [each for name, keys in nodes.items() for each in _entries(name, keys, speed, path)]
     _refuse_twins(entries, path)
     return BusFile(speed, entries)
 
@@ -122,47 +133,59 @@ def to_text(speed: int, nodes: Iterable[Section]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _entry(name: str, given: dict[str, Any], speed: int, path: Path) -> Entry:
+def _entries(name: str, given: dict[str, Any], speed: int, path: Path) -> list[Entry]:
     where = f"{path}: [nodes.{name}]" if name.isprintable() else f"{path}: {name!r}"
     refuse_unknown_keys(given, [*_OWN_KEYS, *devices.KEYS], where)
-    unit = str(given.get("unit", ""))
-    if not (name + unit).isprintable():
-        raise MaxiError(f"{where}: a name or a unit may hold only printable characters")
     keys = {key: value for key, value in given.items() if key not in _OWN_KEYS}
-    try:
+    with located(f"{where}: position_m"):
         position_m = values.real("m")(given.get("position_m", 0))["m"]
         if not 0 <= position_m < math.inf:
             raise MaxiError("use the metres from one end, 0 or more")
-    except MaxiError as error:
-        raise MaxiError(f"{where}: position_m: {error}") from None
+    shown = _take_object_keys(keys.get("objects"))
     folder = path.parent
     if "file" in given:
         file = path.parent / str(given["file"]).replace("\\", "/")
         folder = folder if "script" in keys else file.parent
-        keys = read_toml(file, devices.FORMAT) | {"speed": speeds.name(speed)} | keys
+        keys = devices.merged(read_toml(file, devices.FORMAT) | {"speed": speeds.name(speed)}, keys)
     device = devices.from_keys({"speed": speeds.name(speed)} | keys, where, folder)
     if device.speed() != speed:
         raise MaxiError(f"{where}: speed differs from the bus's; remove it")
-    return Entry(name, device, unit, position_m, _sharing(given, where))
+    entries = []
+    for place, each in enumerate(device.objects):
+        own = given | shown.get(each.name, {})
+        unit = str(own.get("unit", ""))
+        if not (name + unit).isprintable():
+            raise MaxiError(f"{where}: a name or a unit may hold only printable characters")
+        entries.append(Entry(name, device, place, unit, position_m, _sharing(own, where)))
+    return entries
+
+
+def _take_object_keys(sections: object) -> dict[str, dict[str, object]]:
+    """Remove from each section the keys that only a bus file has."""
+    return {
+        name: {key: section.pop(key) for key in _OBJECT_KEYS if key in section}
+        for name, section in (sections.items() if isinstance(sections, dict) else ())
+        if isinstance(section, dict)
+    }
 
 
 def _sharing(given: dict[str, Any], where: str) -> Sharing:
     found: dict[str, Any] = {}
     for key, parse in _SHARING.items():
-        try:
+        with located(f"{where}: {key}"):
             found |= {key: parse(given[key])} if key in given else {}
-        except MaxiError as error:
-            raise MaxiError(f"{where}: {key}: {error}") from None
     return Sharing(**found)
 
 
 def _refuse_twins(entries: list[Entry], path: Path) -> None:
     owners: dict[object, str] = {}
     for entry in entries:
-        if entry.serial and owners.setdefault(entry.serial, entry.name) != entry.name:
-            raise MaxiError(f"{path}: {owners[entry.serial]} and {entry.name} have one serial")
+        if owners.setdefault(("name", entry.name), entry.node) != entry.node:
+            raise MaxiError(f"{path}: a node and an object are both {entry.name}; rename one")
+        if entry.serial and owners.setdefault(entry.serial, entry.node) != entry.node:
+            raise MaxiError(f"{path}: {owners[entry.serial]} and {entry.node} have one serial")
         # With serial numbers they can be told apart, and a backup must open whatever it found.
-        place = None if entry.serial else address(entry.attributes)
+        place = None if entry.serial else entry.object.address
         if place and owners.setdefault(place, entry.name) != entry.name:
             raise MaxiError(
                 f"{path}: {owners[place]} and {entry.name} both have id "

@@ -29,7 +29,7 @@ def collect(master: Master, entries: list[Entry], remark: Callable[[str], None])
     for entry in entries:
         if not pairs[entry.name] and entry.serial not in {node.serial for node in nodes}:
             remark(f"{entry.name} is missing, so the backup has it as the file does.")
-            words = {number: entry.device.words[number] for number in survey.SETTINGS}
+            words = {number: entry.object.words[number] for number in survey.SETTINGS}
             sections.append(_section(entry.name, entry, entry.serial, words))
     return sections
 

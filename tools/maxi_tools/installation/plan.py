@@ -10,7 +10,7 @@ from platformdirs import user_state_path
 
 from maxi.attributes import fields, words
 from maxi_tools.errors import MaxiError, PasswordError
-from maxi_tools.files import busfiles, devices
+from maxi_tools.files import devices
 from maxi_tools.files.busfiles import Entry
 from maxi_tools.files.devices import readback
 from maxi_tools.files.devices.keys import OBJECTS
@@ -48,11 +48,11 @@ class Change:
 
     @property
     def address(self) -> tuple[bytes, int] | None:
-        return busfiles.address(devices.to_attributes(self.wanted))
+        return devices.address(devices.to_attributes(self.wanted))
 
     @property
     def moves(self) -> bool:
-        return self.address not in (None, busfiles.address(devices.to_attributes(self.found)))
+        return self.address not in (None, devices.address(devices.to_attributes(self.found)))
 
     @property
     def state(self) -> str:
@@ -104,7 +104,7 @@ def pair(entries: list[Entry], nodes: list[Found]) -> dict[str, Found | None]:
     Blank entries come last, so that a spare which has been given a job is not made blank again.
     """
     by_serial = {node.serial: node for node in nodes if node.words}
-    places = {each.name: busfiles.address(each.attributes) for each in entries}
+    places = {each.name: devices.address(each.attributes) for each in entries}
     named = [each for each in entries if places[each.name]]
     pairs = {each.name: by_serial.pop(each.serial or b"", None) for each in named}
     for entry in named:
@@ -117,13 +117,13 @@ def pair(entries: list[Entry], nodes: list[Found]) -> dict[str, Found | None]:
 
 def without_used_spares(entries: list[Entry], serials: Mapping[str, bytes | None]) -> list[Entry]:
     """Less the blank entries whose node has gone to another entry."""
-    taken = {serials[each.name] for each in entries if each.device.object != "blank"} - {None}
-    return [each for each in entries if each.device.object != "blank" or each.serial not in taken]
+    taken = {serials[each.name] for each in entries if each.object.kind != "blank"} - {None}
+    return [each for each in entries if each.object.kind != "blank" or each.serial not in taken]
 
 
 def compare(master: Master, entry: Entry, serial: bytes | None) -> Change:
     found = master.read_all(serial, SETTINGS) if serial else {}
-    return Change(entry.name, serial, entry.device.words, found, entry.serial not in (None, serial))
+    return Change(entry.name, serial, entry.object.words, found, entry.serial not in (None, serial))
 
 
 def refuse_twins(changes: list[Change], nodes: list[Found]) -> None:
@@ -171,7 +171,7 @@ def carry_out(master: Master, changes: list[Change], on_saved: Callable[[], obje
 
 def only_by_flashing(entry: Entry) -> list[str]:
     """What the description has that no attribute write can carry."""
-    options = entry.device.options
+    options = entry.object.options
     names = {"source" if name.startswith("adc_") else name for name in options} - {"values"}
     names |= {"script"} if entry.device.script else set()
     names |= set() if entry.attributes[fields.FAST_POLL] else {"fast_poll"}

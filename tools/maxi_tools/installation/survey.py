@@ -8,7 +8,7 @@ from maxi.attributes import errors, fields, serial
 from maxi.wire.identifier import EVERY_GROUP, group
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import MaxiError, NodeError
-from maxi_tools.files import busfiles, devices
+from maxi_tools.files import devices
 from maxi_tools.files.devices import readback
 from maxi_tools.installation.master import Master, has_bit
 from maxi_tools.notation import identifiers
@@ -59,7 +59,7 @@ class Found:
 
     @property
     def address(self) -> tuple[bytes, int] | None:
-        return busfiles.address(devices.to_attributes(self.words))
+        return devices.address(devices.to_attributes(self.words))
 
     @property
     def is_adapter(self) -> bool:

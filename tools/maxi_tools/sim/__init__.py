@@ -4,5 +4,6 @@ from maxi_tools.errors import MaxiError
 from maxi_tools.notation.telegrams import Telegram
 from maxi_tools.sim.bus import Bus
 from maxi_tools.sim.node import Node
+from maxi_tools.sim.node_object import NodeObject
 
-__all__ = ["Bus", "MaxiError", "Node", "Telegram"]
+__all__ = ["Bus", "MaxiError", "Node", "NodeObject", "Telegram"]

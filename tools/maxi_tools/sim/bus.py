@@ -12,11 +12,11 @@ from maxi_tools.errors import MaxiError
 from maxi_tools.files import devices
 from maxi_tools.notation import speeds
 from maxi_tools.notation.telegrams import Telegram, compose, parse_hex
+from maxi_tools.sim.board import Flash
 from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.line import SimLine
 from maxi_tools.sim.monitor import Monitor
 from maxi_tools.sim.node import Node
-from maxi_tools.sim.pins import MemoryStorage
 from maxi_tools.sim.processor import Processor
 
 _NS_PER_M = 5  # polyethylene insulation (Fig. 1.22)
@@ -56,7 +56,7 @@ class Bus:
     def speed(self, speed: str) -> None:
         self._speed = speeds.parse(speed)
         self._monitor.line.set_speed(self._speed)
-        self._link.reset(self._speed)
+        self._link.set_speed(self._speed)
         self._processor.wake()
 
     @property
@@ -97,7 +97,7 @@ class Bus:
         device: devices.Device,
         position_m: float = 0,
         clock_error: float | None = None,
-        storage: MemoryStorage | None = None,
+        flash: Flash | None = None,
     ) -> Node:
         if not 0 <= position_m <= _FARTHEST_M:
             raise MaxiError(
@@ -108,8 +108,8 @@ class Bus:
             clock_error = self._random.uniform(-_CRYSTAL_ERROR, _CRYSTAL_ERROR)
         if not -0.5 <= clock_error <= 0.5:
             raise MaxiError(f"clock_error = {clock_error!r}; use -0.5 to 0.5, like 0.06 for 6 %")
-        place_ns, storage = position_m * _NS_PER_M, storage or MemoryStorage()
-        return Node(device, self._cable, self.run, place_ns, clock_error, self._random, storage)
+        place_ns, flash = position_m * _NS_PER_M, Flash() if flash is None else flash
+        return Node(device, self._cable, self.run, place_ns, clock_error, self._random, flash)
 
     def send(self, telegram: str) -> None:
         """Queue a telegram, in plain hex, at position 0. It goes out during `run`."""

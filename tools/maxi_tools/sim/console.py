@@ -8,6 +8,7 @@ import threading
 from maxi_tools.errors import MaxiError
 from maxi_tools.sim.bus import Bus
 from maxi_tools.sim.node import Node
+from maxi_tools.sim.node_object import NodeObject
 
 HELP = "press NAME [INPUT [SECONDS]], analog NAME VALUE, cycle NAME, unplug NAME, plug NAME or quit"
 
@@ -16,7 +17,7 @@ class Console:
     def __init__(self, bus: Bus, nodes: dict[str, Node]) -> None:
         self._bus = bus
         self._nodes = nodes
-        self._shown = {name: _state(node) for name, node in nodes.items()}
+        self._shown = {name: _state(each) for name, each in self._objects().items()}
         self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()
         threading.Thread(target=self._read, daemon=True).start()
 
@@ -33,12 +34,20 @@ class Console:
                 print(error, flush=True)
             except (ValueError, TypeError):
                 print(f"Type {HELP}.", flush=True)
-        for name, node in self._nodes.items():
-            state = _state(node)
+        for name, each in self._objects().items():
+            state = _state(each)
             if state != self._shown.get(name, "") and state:
                 print(f"{name}: {state}", flush=True)
             self._shown[name] = state
         return True
+
+    def _objects(self) -> dict[str, NodeObject]:
+        """By names like `hall-lamp` and `kitchen.ceiling`."""
+        return {
+            f"{name}.{section}" if section else name: each
+            for name, node in self._nodes.items()
+            for section, each in node.objects.items()
+        }
 
     def _read(self) -> None:
         # Not through `sys.stdin`, whose lock a thread must not hold when Python ends.
@@ -47,16 +56,18 @@ class Console:
                 self._lines.put(line.decode(errors="replace"))
 
     def _obey(self, verb: str, name: str, *numbers: str) -> None:
+        objects = self._objects()
+        known = objects if verb in ("press", "analog") else self._nodes
         if verb == "plug" and name not in self._nodes:
             self._nodes[name] = self._bus.add(object="blank")
             print(f"{name}: a blank node, {self._nodes[name].serial}", flush=True)
-        elif verb == "plug" or name not in self._nodes:
-            raise MaxiError(f"The nodes are {', '.join(self._nodes)}.")
+        elif verb == "plug" or name not in known:
+            raise MaxiError(f"The nodes are {', '.join(known)}.")
         elif verb == "press":
             number, seconds = (*numbers, *("0", "0.1")[len(numbers) :])
-            self._nodes[name].press(int(number), min(float(seconds), 60))
+            objects[name].press(int(number), min(float(seconds), 60))
         elif verb == "analog":
-            self._nodes[name].set_analog(*map(float, numbers))
+            objects[name].set_analog(*map(float, numbers))
         elif verb == "cycle":
             self._nodes[name].power_cycle()
         elif verb == "unplug":
@@ -66,7 +77,7 @@ class Console:
             raise ValueError(verb)
 
 
-def _state(node: Node) -> str:
+def _state(node: NodeObject) -> str:
     if node.kind == "lamp":
         red, green, blue, white = node.colour
         return (

@@ -1,32 +1,32 @@
-"""The simulator's `maxi.port.Pins` and `maxi.port.Storage`."""
+"""The simulator's `maxi.port.Pins`."""
 
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from maxi_tools.files.devices.analog import TEMPERATURE_CHANNEL, temperature_share
 from maxi_tools.sim.hosts import SimDmx, SimUart, SimUsb
 
 
-class MemoryStorage:
-    def __init__(self) -> None:
-        self.content: bytes | None = None
-
-    def read(self) -> bytes | None:
-        return self.content
-
-    def write(self, content: bytes) -> None:
-        self.content = content
-
-
 def _mask(numbers: list[int]) -> int:
     return sum(1 << number for number in numbers)
+
+
+def _connected(gpios: Iterable[int | None]) -> int:
+    return _mask([number for number, gpio in enumerate(gpios) if gpio is not None])
 
 
 class SimPins:
     """Its own modulator and SPI master. An output is the share of the time that it is high."""
 
-    def __init__(self, options: dict[str, Any], now_us: Callable[[], float]) -> None:
+    def __init__(
+        self, options: dict[str, Any], now_us: Callable[[], float], others: list["SimPins"]
+    ) -> None:
+        """`others` are the pins of the same board, with which it shares one state machine."""
+        self.options = options
+        self.connected_inputs = _connected(options.get("inputs", range(8)))
+        self.connected_outputs = _connected(options.get("outputs", range(9)))
+        self._others = others
         self.levels = _mask(options.get("pull_up", []))  # at the input pins
         self.inverted_inputs = _mask(options.get("invert_inputs", []))
         self.keys: list[tuple[int, int]] = []  # that join an output to an input
@@ -46,6 +46,8 @@ class SimPins:
         self.levels = self.levels & ~(1 << number) | high << number
 
     def output(self, number: int) -> float:
+        if not self.connected_outputs >> number & 1:
+            return 0.0
         share = self._outputs[number]
         return 1 - share if self._inverted_outputs >> number & 1 else share
 
@@ -97,9 +99,11 @@ class SimPins:
             answer[:] = bytes.fromhex(self.spi_reply[: bits // 4].ljust(2 * len(answer), "0"))
 
     def uart(self, speed: int) -> SimUart:
+        self._take_machine()
         return self.host_uart
 
     def dmx(self, words: int) -> SimDmx:
+        self._take_machine()
         self.host_dmx = self.host_dmx or SimDmx(words)
         return self.host_dmx
 
@@ -107,6 +111,7 @@ class SimPins:
         return self.host_usb
 
     def converter(self, clock_hz: int, gate: int) -> Callable[[], int]:
+        self._take_machine()
         gate_us = gate * 1e6 / clock_hz
         began_us = self._now_us()
         taken = 0
@@ -136,9 +141,15 @@ class SimPins:
         self._outputs = [0.0] * 9
         self._catching = self._modulated = 0
         self.host_dmx = None
+        self.has_machine = False
+
+    def _take_machine(self) -> None:
+        if any(each.has_machine for each in self._others if each is not self):
+            raise OSError("no state machine is free")
+        self.has_machine = True
 
     def _active(self) -> int:
         active = self.levels ^ self.inverted_inputs
         for output, number in self.keys:
             active |= (self._outputs[output] == 1) << number
-        return active
+        return active & self.connected_inputs

@@ -13,9 +13,9 @@ from maxi_tools.files.busfiles import BusFile
 from maxi_tools.files.devices.values import integer
 from maxi_tools.notation.identifiers import ADAPTER_ID
 from maxi_tools.notation.speeds import name as speed_name
+from maxi_tools.sim.board import Flash
 from maxi_tools.sim.bus import Bus
 from maxi_tools.sim.node import Node
-from maxi_tools.sim.pins import MemoryStorage
 
 HOST = "127.0.0.1"
 DEFAULT_PORT = 16161
@@ -35,21 +35,21 @@ def usual_port() -> int:
 
 def build(described: BusFile) -> tuple[Bus, dict[str, Node]]:
     bus = Bus(speed_name(described.speed))
-    nodes = {each.name: bus.power_up(each.device, each.position_m) for each in described.entries}
+    nodes = {each.node: bus.power_up(each.device, each.position_m) for each in described.nodes}
     bus.run(0.1)
     return bus, nodes
 
 
-def plug_in_adapter(bus: Bus, storage: MemoryStorage | None = None) -> Node:
+def plug_in_adapter(bus: Bus, flash: Flash | None = None) -> Node:
     keys = {"object": "modem", "host": "usb", "id": ADAPTER_ID, "speed": bus.speed}
-    return bus.power_up(devices.from_keys(keys, "the adapter"), storage=storage)
+    return bus.power_up(devices.from_keys(keys, "the adapter"), flash=flash)
 
 
 class Server:
     def __init__(self, bus: Bus, port: int) -> None:
         self._bus = bus
         self._adapters: dict[socket.socket, Node] = {}
-        self._storage = MemoryStorage()  # so that a speed or a password outlasts a connection
+        self._flash = Flash()  # so that a speed or a password outlasts a connection
         self._last_s = time.monotonic()
         try:
             self._listener = socket.create_server((HOST, port))
@@ -89,7 +89,7 @@ class Server:
             return
         client.setblocking(False)
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._adapters[client] = plug_in_adapter(self._bus, self._storage)
+        self._adapters[client] = plug_in_adapter(self._bus, self._flash)
 
     def _receive(self, client: socket.socket) -> None:
         content = b""

@@ -47,7 +47,7 @@ class Pins:
         self._simulation = simulation
         self._nodes = nodes
         for node in nodes:
-            options = node.described.device.options
+            options = node.described.object.options
             active = set(options.get("pull_up", ())) ^ set(options.get("invert_inputs", ()))
             node.inputs = sum(pin_bit(number) for number in active if number in PINS)
             node.analog = _ANALOG_AT_START[analog_input(node.described)]
@@ -86,7 +86,7 @@ class Pins:
 
     async def _move(self, node: KnownNode, steps: list[tuple[int, bool]], each_s: float) -> None:
         """Simulated time passes after each step, so that a busy PC cannot make one too short."""
-        inverted = node.described.device.options.get("invert_inputs", ())
+        inverted = node.described.object.options.get("invert_inputs", ())
 
         def move(connection: Connection) -> None:
             for number, active in steps:
@@ -100,7 +100,7 @@ class Pins:
 
 
 def _outputs(node: KnownNode, pins: Node) -> list[float]:
-    output, inverted = node.offer.output, node.described.device.options.get("invert_outputs", ())
+    output, inverted = node.offer.output, node.described.object.options.get("invert_outputs", ())
     numbers = [_ANALOG_OUTPUT] if isinstance(output, AnalogOutput) else PINS
     shares = [abs(pins.output(number) - (number in inverted)) for number in numbers]
     has_eye_curve = isinstance(output, Light) and output.has_eye_curve

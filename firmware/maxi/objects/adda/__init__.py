@@ -12,7 +12,7 @@ from maxi.wire.signature import RAW
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.link.message import Message
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
 
 # Fig. 7f.1
 _ANALOG = const(6)
@@ -20,17 +20,17 @@ _ANALOG_INVERTED = const(7)
 _TIMEOUT = const(8)
 
 
-def create(controller: "Controller") -> IoObject:
-    built = (AnalogOutput if controller.subscriber_type == RAW else BooleanOutputs)(controller)
-    AnalogInput(controller, built.published)
-    controller.inputs.watch_errors()
+def create(context: "Context") -> IoObject:
+    built = (AnalogOutput if context.subscriber_type == RAW else BooleanOutputs)(context)
+    AnalogInput(context, built.published)
+    context.inputs.watch_errors()
     return built
 
 
 class BooleanOutputs(Actuator):
-    def __init__(self, controller: "Controller") -> None:
-        super().__init__(controller)
-        self._write = controller.pins.write
+    def __init__(self, context: "Context") -> None:
+        super().__init__(context)
+        self._write = context.pins.write
 
     def signal(self) -> None:
         self._write(_TIMEOUT, self.watchdogs.timed_out or self.watchdogs.group_timed_out)
@@ -39,19 +39,19 @@ class BooleanOutputs(Actuator):
 class AnalogOutput(IoObject):
     """The top 8 bits pass the smoothing filter, and the others go past it."""
 
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, context: "Context") -> None:
         from maxi.objects.dimmer import Dimmer
 
-        settings = controller.settings
+        settings = context.settings
         self._is_16_bit = settings[fields.ADDA_16_BIT]
-        super().__init__(controller, shared=bool(self._is_16_bit))
+        super().__init__(context, shared=bool(self._is_16_bit))
         self._takes_groups = settings[fields.GRPTYPE]
-        self._write = controller.pins.write
+        self._write = context.pins.write
         self._levels = bytearray(LEVELS)
         self._filter_code = PROGRAMMED
         routes = [route(output, 0, TRUE_BINARY) for output in (_ANALOG, _ANALOG_INVERTED)]
         bits = 16 if self._is_16_bit else 20
-        self._dimmer = Dimmer(controller, routes, bits, 1 << _ANALOG_INVERTED)
+        self._dimmer = Dimmer(context, routes, bits, 1 << _ANALOG_INVERTED)
 
     def consume(self, message: "Message", source: int) -> None:
         if message.size >= 2 and (source != GROUP or self._takes_groups):

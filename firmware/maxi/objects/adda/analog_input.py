@@ -5,10 +5,12 @@ from maxi.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
     from maxi.objects.published import PublishedValue
 
 _TRIGGER_INPUT = const(1)
+_COMPARATOR = const(0b1)  # the converter's pins, as masks (Fig. 7f.1)
+_FEEDBACK = const(0b11_0000)
 _SIGN = const(1 << 19)
 
 _FASTEST_CLOCK_HZ = const(2_000_000)  # each code up halves it (Fig. 7f.4)
@@ -24,12 +26,12 @@ def clock_hz(code: int) -> int:
 
 
 class AnalogInput:
-    def __init__(self, controller: "Controller", published: "PublishedValue") -> None:
+    def __init__(self, context: "Context", published: "PublishedValue") -> None:
         if not published.is_analog:
             return
-        settings, options = controller.settings, controller.settings.options
+        settings, options = context.settings, context.settings.options
         self._published = published
-        self._errors = controller.errors
+        self._errors = context.errors
         unsigned = settings[fields.PUBLISHER_UNSIGNED]
         lowest, highest = (0, 2 * _SIGN - 1) if unsigned else (-_SIGN, _SIGN - 1)
         self._lowest: int = max(lowest, options.get("minimum", lowest))
@@ -38,19 +40,20 @@ class AnalogInput:
         if "adc_channel" in options:
             self._zero: int = options["adc_zero"]
             self._span: int = options["adc_span"]
-            self._sample = controller.pins.adc(options["adc_channel"])
-            self._timer = controller.timer(self._read_adc)
+            self._sample = context.pins.adc(options["adc_channel"])
+            self._timer = context.timer(self._read_adc)
             self._timer.start_us(0)
         else:
+            context.require_pins(_COMPARATOR, _FEEDBACK)
             offset = settings[fields.ADDA_OFFSET]
             self._zero = offset if unsigned else (offset ^ _SIGN) - _SIGN
             hz = clock_hz(settings[fields.ADDA_CLOCK])
             self._gate = max(1, settings[fields.ADDA_GATE])
             self._gate_us = max(SHORTEST_GATE_US, self._gate * 1000 // (hz // 1000))
-            self._sample = controller.pins.converter(hz, self._gate)
-            self._timer = controller.timer(self._read_converter)
+            self._sample = context.pins.converter(hz, self._gate)
+            self._timer = context.timer(self._read_converter)
             self._timer.start_us(self._gate_us)
-        controller.inputs.watch(_TRIGGER_INPUT, self._on_trigger)
+        context.inputs.watch(_TRIGGER_INPUT, self._on_trigger)
 
     def _on_trigger(self, high: int) -> None:
         if high:

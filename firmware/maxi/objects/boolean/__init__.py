@@ -4,6 +4,7 @@ from maxi.native import const
 from maxi.objects.actuator import Actuator
 from maxi.objects.boolean_input import BooleanInput
 from maxi.objects.display_spi import DisplaySpi
+from maxi.objects.pulse import Afterglow
 from maxi.objects.subscriber import EXPLICIT
 from maxi.wire.signature import is_pattern
 from maxi.wire.telegram import VALUE_DATA
@@ -11,7 +12,7 @@ from maxi.wire.telegram import VALUE_DATA
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.link.message import Message
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
 
 # Fig. 7c.1
 _RED = const(0b1000)
@@ -23,21 +24,19 @@ _GREEN_FADE_MS = const(500)
 _SHORT_DATA = const(2)
 
 
-def create(controller: "Controller") -> "Boolean":
-    return (PatternLamps if is_pattern(controller.subscriber_type) else Boolean)(controller)
+def create(context: "Context") -> "Boolean":
+    return (PatternLamps if is_pattern(context.subscriber_type) else Boolean)(context)
 
 
 class Boolean(Actuator):
     """With the data type TIME."""
 
-    def __init__(self, controller: "Controller", shared: bool = False) -> None:
-        super().__init__(controller, shared=shared)
-        BooleanInput(controller, self.published)
-        self.spi = DisplaySpi(controller)
-        self._write = write = controller.pins.write
-        self._was_green = controller.register("was green", lambda: bytearray(1))
-        self._green_fade = controller.timer(lambda: write(_GREEN_SAFETY, 0), "green fade")
-        write(_GREEN_SAFETY, self._was_green[0] or self._green_fade.running)
+    def __init__(self, context: "Context", shared: bool = False) -> None:
+        super().__init__(context, shared=shared)
+        BooleanInput(context, self.published)
+        self.spi = DisplaySpi(context)
+        self._write = context.pins.write
+        self._green = Afterglow(context, _GREEN_SAFETY, _GREEN_FADE_MS)
 
     def store(self, message: "Message") -> None:
         Actuator.store(self, message)
@@ -55,24 +54,18 @@ class Boolean(Actuator):
 
     def signal(self) -> None:
         self._write(_TIMEOUT, self.watchdogs.timed_out or self.watchdogs.group_timed_out)
-        green = self.lit() & (_RED | _GREEN) == _GREEN
-        if green:
-            self._green_fade.stop()
-            self._write(_GREEN_SAFETY, 1)
-        elif self._was_green[0]:
-            self._green_fade.start_ms(_GREEN_FADE_MS)
-        self._was_green[0] = green
+        self._green.show(self.lit() & (_RED | _GREEN) == _GREEN)
 
 
 class PatternLamps(Boolean):
     """With the data type PATTERN (§7c.2.3): a lamp is off, on, or flashes in step with others."""
 
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, context: "Context") -> None:
         from maxi.objects.boolean.flasher import Flasher
 
-        super().__init__(controller, shared=True)
-        self._flasher = Flasher(controller, self.show)
-        self._takes_20_bits = controller.settings.takes_20_bits()
+        super().__init__(context, shared=True)
+        self._flasher = Flasher(context, self.show)
+        self._takes_20_bits = context.settings.takes_20_bits()
 
     def consume(self, message: "Message", source: int) -> None:
         if self.is_light_level(source):

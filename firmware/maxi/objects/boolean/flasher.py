@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
 
 # Each lamp's two bits (Fig. 6b.18). Its two phase bits lie the same way.
 _FAST = const(0b01)
@@ -21,15 +21,15 @@ _OWN_BEAT_MS = const(250)  # 2 Hz and 1 Hz
 
 
 class Flasher:
-    def __init__(self, controller: "Controller", on_change: "Callable[[], None]") -> None:
-        self._phases = controller.settings[fields.BOOLEAN_FLASH_PHASES]
-        self._time = controller.time
-        self._time.on_flash = self._on_flash
+    def __init__(self, context: "Context", on_change: "Callable[[], None]") -> None:
+        self._phases = context.settings[fields.BOOLEAN_FLASH_PHASES]
+        self._time = context.time
+        context.on_flash = self._on_flash
         self._on_change = on_change
         self._beats = 0
-        self._beat = controller.timer(self._on_beat)
-        self._slow_in_step = controller.timer(on_change)
-        self._fast_in_step = controller.timer(on_change)
+        self._beat = context.timer(self._on_beat)
+        self._slow_in_step = context.timer(on_change)
+        self._fast_in_step = context.timer(on_change)
 
     def lit(self, lamps: int) -> int:
         value = 0
@@ -57,7 +57,8 @@ class Flasher:
                 value |= 1 << place
         return value
 
-    def _on_flash(self, changed: int) -> None:
+    def _on_flash(self) -> None:
+        changed = self._time.flash_changed
         if changed & SLOW_FLASH:
             self._slow_in_step.start_ms(_SYNCHRONISED_MS)
         if changed & FAST_FLASH:

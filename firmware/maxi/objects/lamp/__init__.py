@@ -14,42 +14,48 @@ from maxi.wire.telegram import VALUE_DATA
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.link.message import Message
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
+
+
+class _State:
+    def __init__(self) -> None:
+        self.light = LightRegister()
+        self.statuses = (Status(), Status())  # of the main lamp and the auxiliary one
 
 
 class Lamp(IoObject):
     """A button never reaches its own lamp directly: both follow the telegrams (§7e.7)."""
 
-    def __init__(self, controller: "Controller") -> None:
-        super().__init__(controller, shared=True)
-        settings = controller.settings
-        self._register = controller.register("light", LightRegister)
+    def __init__(self, context: "Context") -> None:
+        super().__init__(context, shared=True)
+        settings = context.settings
+        state = context.state(_State)
+        self._register = state.light
         self.light = Light(settings, self._register)
-        self._main_status = controller.register("status", Status)
-        self._second_status = controller.register("second status", Status)
+        self._main_status, self._second_status = state.statuses
         if settings.identifier(fields.PUBLISHER_ID) == settings.identifier(fields.SUBSCRIBER_ID):
             self._second_status = self._main_status
-        self._outputs = LampOutputs(controller, self._main_status, self._second_status)
+        self._outputs = LampOutputs(context, self._main_status, self._second_status)
         self.colour = self._outputs.levels  # what the lamp shows: red, green, blue and white
         self._groups_are_levels = not settings[fields.GRPTYPE]
         self._first_colour = BLUE if settings[fields.VENDOR_20_BIT] else RED
-        self._time = controller.clock.words
+        self._time = context.clock.words
         self._shown_us = -1
-        self._show_soon = controller.timer(self.show)
+        self._show_soon = context.timer(self.show)
         self._consumed = bytearray(len(self.main))
 
-        if controller.publisher_type == LAMPCTRL:
+        if context.publisher_type == LAMPCTRL:
             from maxi.objects.lamp.controls import add_controls
 
             # §7e.3.2: the lamp obeys both identifiers, and each has its controls.
             self.subscriber.subscribe(fields.PUBLISHER_ID, IMPLICIT)
             self.subscriber.subscribe(fields.SUBSCRIBER_ID, AUXILIARY)
             statuses = (self._main_status, self._second_status)
-            add_controls(controller, self.published, statuses, self._register)
+            add_controls(context, self.published, statuses, self._register)
         else:
             from maxi.objects.boolean_input import BooleanInput
 
-            BooleanInput(controller, self.published)
+            BooleanInput(context, self.published)
 
     def consume(self, message: "Message", source: int) -> None:
         level_only = source == GROUP and self._groups_are_levels

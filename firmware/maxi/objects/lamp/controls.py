@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
     from maxi.objects.lamp.light import LightRegister
     from maxi.objects.lamp.status import Status
     from maxi.objects.published import PublishedValue
@@ -27,29 +27,29 @@ _LOOK_AGAIN_MS = const(3)
 
 
 def add_controls(
-    controller: "Controller",
+    context: "Context",
     published: "PublishedValue",
     statuses: "tuple[Status, Status]",
     light: "LightRegister",
 ) -> None:
     """Inputs 0-3 control the main lamp, and 4-7 the auxiliary one, which attribute 1 ignores."""
-    _Controls(controller, 0, lambda command: published.change(command, True), statuses[0], light)
-    second = Publisher(controller, fields.SUBSCRIBER_ID)
-    _Controls(controller, 1, second.publish, statuses[1], light)
+    _Controls(context, 0, lambda command: published.change(command, True), statuses[0], light)
+    second = Publisher(context, fields.SUBSCRIBER_ID)
+    _Controls(context, 1, second.publish, statuses[1], light)
 
 
 class _Controls:
     def __init__(
         self,
-        controller: "Controller",
+        context: "Context",
         lamp: int,
         publish: "Callable[[int], None]",
         status: "Status",
         light: "LightRegister",
     ) -> None:
-        settings = controller.settings
+        settings = context.settings
         self._publish = publish
-        self._sender = controller.link.sender
+        self._sender = context.link.sender
         self._status = status
         self._light = light
         self._has_encoder = lamp == 0 and not settings[fields.LAMP_NO_ENCODER]
@@ -59,12 +59,12 @@ class _Controls:
         self._acted_on = 0
         self._pressed = 0  # _UP or _DOWN
         self._direction = lampctrl.UP
-        self._settled = controller.timer(self._act)
-        self._short = controller.timer(self._held)
-        self._ramp = controller.timer(self._step)
+        self._settled = context.timer(self._act)
+        self._short = context.timer(self._held)
+        self._ramp = context.timer(self._step)
         for place in range(4):
             debounce_us = FAST_DEBOUNCE_US if self._has_encoder else None
-            if controller.inputs.watch(4 * lamp + place, self._follower(_UP >> place), debounce_us):
+            if context.inputs.watch(4 * lamp + place, self._follower(_UP >> place), debounce_us):
                 self._acted_on = self._inputs = self._inputs | _UP >> place
 
     def _follower(self, bit: int) -> "Callable[[int], None]":

@@ -5,12 +5,13 @@ from maxi.native import const
 from maxi.objects import lampctrl
 from maxi.objects.lamp.light import BLUE, GREEN, RED, WHITE
 from maxi.objects.outputs import EYE, EYE_ROOT, LINEAR, NO_CORRECTION, Outputs, route
+from maxi.objects.pulse import Afterglow
 from maxi.wire.identifier import GROUP_PREFIX
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.attributes.table import Attributes
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
     from maxi.objects.lamp.status import Status
     from maxi.objects.outputs import Route
 
@@ -39,31 +40,28 @@ _ENABLE_MS = const(90_000)
 
 
 class LampOutputs:
-    def __init__(self, controller: "Controller", main: "Status", second: "Status") -> None:
-        settings = controller.settings
+    def __init__(self, context: "Context", main: "Status", second: "Status") -> None:
+        settings = context.settings
         choice = settings[fields.LAMP_OUTPUTS_4_TO_6]
         self._first_colour = BLUE if settings[fields.VENDOR_20_BIT] else RED
-        self._outputs = Outputs(controller, _routes(settings, self._first_colour, choice))
+        self._outputs = Outputs(context, _routes(settings, self._first_colour, choice))
         self.levels = self._outputs.levels
-        self._write = write = controller.pins.write
 
         self._lights = []
         if self._first_colour == BLUE:
-            self._lights.append(_StatusLights(controller, main, 0, 0, True))
+            self._lights.append(_StatusLights(context, main, 0, 0, True))
         if choice & (NO_SPI | HAS_WHITE_ROOT) == NO_SPI:
-            self._lights.append(
-                _StatusLights(controller, second, 1, _WARM, not choice & KEEPS_WARM)
-            )
+            self._lights.append(_StatusLights(context, second, 1, _WARM, not choice & KEEPS_WARM))
 
         self._spi = None
-        self._was_lit = controller.register("was lit", lambda: bytearray(1))
-        self._enable = controller.timer(lambda: write(_ENABLE, 0), "converter")
+        self._enable = None
         if choice & NO_SPI:
-            write(_ENABLE, self._was_lit[0] or self._enable.running)
+            # §7e.8: the converter runs from before the first pulse until well after the last.
+            self._enable = Afterglow(context, _ENABLE, _ENABLE_MS)
         else:
             from maxi.objects.display_spi import DisplaySpi
 
-            self._spi = DisplaySpi(controller, selects=not choice & HAS_WHITE_ROOT)
+            self._spi = DisplaySpi(context, selects=not choice & HAS_WHITE_ROOT)
 
     def is_lit(self) -> bool:
         levels = self.levels
@@ -71,15 +69,8 @@ class LampOutputs:
         return bool(colours | levels[BLUE] | levels[WHITE])
 
     def show(self, filter_code: int) -> None:
-        lit = self.is_lit()
-        if lit != self._was_lit[0] and self._spi is None:
-            # §7e.8: the converter runs from before the first pulse until well after the last.
-            if lit:
-                self._enable.stop()
-                self._write(_ENABLE, 1)
-            else:
-                self._enable.start_ms(_ENABLE_MS)
-        self._was_lit[0] = lit
+        if self._enable is not None:
+            self._enable.show(self.is_lit())
         self._outputs.show(filter_code)
         for lights in self._lights:
             lights.show()
@@ -109,9 +100,9 @@ class _StatusLights:
     """A blue light on one output, and a yellow one on the next (Fig. 7e.8)."""
 
     def __init__(
-        self, controller: "Controller", status: "Status", lamp: int, output: int, has_blue: bool
+        self, context: "Context", status: "Status", lamp: int, output: int, has_blue: bool
     ) -> None:
-        settings = controller.settings
+        settings = context.settings
         identifier = settings.identifier(fields.SUBSCRIBER_ID if lamp else fields.PUBLISHER_ID)
         self._is_normal = settings[fields.LAMP_NORMAL_BUTTONS] >> (1 - lamp) & 1
         is_group = bool(identifier and identifier[0] == GROUP_PREFIX)
@@ -119,7 +110,7 @@ class _StatusLights:
         self._status = status
         self._output = output
         self._has_blue = has_blue
-        self._write = controller.pins.write
+        self._write = context.pins.write
 
     def show(self) -> None:
         status = self._status

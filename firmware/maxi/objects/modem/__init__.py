@@ -16,43 +16,51 @@ from maxi.wire.telegram import MAX_LENGTH, is_whole
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.link.sender import Done
-    from maxi.objects.controller import Controller
-    from maxi.objects.modem.dmx import DmxHost
+    from maxi.objects.context import Context
     from maxi.objects.modem.uart import UartHost
     from maxi.objects.modem.usb import UsbHost
 
 MOST_QUEUED = const(4)  # for a host; the rest of the send queue is for the node's own answers
 
 # Fig. 7a.1
+_SERIAL = const(0b1)  # input 0 and output 0, as a mask
 _LIGHT = const(6)
 _COLLISION = const(8)
+
+
+class _Polls:
+    def __init__(self) -> None:
+        self.headers = [-1] * 8  # what the host has asked for, as `Selection` keeps it
 
 
 class Modem(Actuator):
     """It passes a telegram on only once it has all of it, so no stall can cut one short."""
 
-    def __init__(self, controller: "Controller") -> None:
-        super().__init__(controller, count=0, light_output=_LIGHT)
-        settings, link = controller.settings, controller.link
-        controller.inputs.watch_errors()
-        link.sender.on_sent = pulser(controller, TRANSMITTER_ACTIVE)
-        link.sender.on_lost = pulser(controller, _COLLISION)
-
+    def __init__(self, context: "Context") -> None:
+        settings, link = context.settings, context.link
         name = settings.options.get("host")
-        if "host" not in controller.lasting:
-            controller.lasting["host"] = _host(name)
+        if name != "usb":
+            context.require_pins(_SERIAL, 0 if name else _SERIAL)
+        if not name:
+            context.pins.uart(settings.speed())  # before the light's modulator can take its pin
+        super().__init__(context, count=0, light_output=_LIGHT)
+        context.inputs.watch_errors()
+        context.on_sent = pulser(context, TRANSMITTER_ACTIVE)
+        context.on_lost = pulser(context, _COLLISION)
         if name == "dmx":
-            controller.lasting["host"].attach(controller)
+            from maxi.objects.modem.dmx import DmxHost
+
+            context.lasting(DmxHost).attach(context)
             return
 
         self._link = link
         self._scrambles = settings[fields.MODEM_SCRAMBLES]
-        self._selection = Selection(settings, controller.register("own", lambda: [-1] * 8))
+        self._selection = Selection(settings, context.state(_Polls).headers)
         self._passed = bytearray(MAX_LENGTH)
-        link.listen_to_all(self._on_telegram)
-        self._host: UartHost | UsbHost = controller.lasting["host"]
-        self._host.attach(controller, self)
-        controller.poll = self._host.poll
+        context.listeners.append(link.listen_to_all(self._on_telegram))
+        self._host = _host(context, name)
+        self._host.attach(context, self)
+        context.poll = self._host.poll
 
     def submit(self, telegram: bytearray, length: int, flags: int, done: "Done") -> bool:
         """Queue a telegram from the host, unless its length is wrong."""
@@ -87,15 +95,11 @@ class Modem(Actuator):
         self._host.deliver(passed, length, found, heard.priority())
 
 
-def _host(name: object) -> "DmxHost | UartHost | UsbHost":
-    if name == "dmx":
-        from maxi.objects.modem.dmx import DmxHost
-
-        return DmxHost()
+def _host(context: "Context", name: object) -> "UartHost | UsbHost":
     if name == "usb":
         from maxi.objects.modem.usb import UsbHost
 
-        return UsbHost()
+        return context.lasting(UsbHost)
     from maxi.objects.modem.uart import UartHost
 
-    return UartHost()
+    return context.lasting(UartHost)

@@ -11,6 +11,7 @@ So a break is a slot without a stop bit, and then a run of the second kind.
 from array import array
 
 from maxi.attributes import errors, fields
+from maxi.clock import Countdown
 from maxi.link.sender import ANSWER
 from maxi.link.symbols import POSITIONS
 from maxi.native import const, micropython, ptr8, ptr16, ptr32
@@ -19,7 +20,7 @@ from maxi.objects.publisher import headers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
 
 WORD_SHIFT = const(6)
 STOP_BIT = const(1 << 9)
@@ -47,6 +48,10 @@ _START_CODE = const(2)
 _LEVELS = const(3)
 
 
+class _Desk(Countdown):
+    """To the moment when the desk counts as lost."""
+
+
 class DmxHost:
     """Only `poll` sends, so nothing is sent once the node has become another object."""
 
@@ -56,29 +61,29 @@ class DmxHost:
         self._is_queued = False
         self._done = self._on_done
 
-    def attach(self, controller: "Controller") -> None:
-        settings = controller.settings
+    def attach(self, context: "Context") -> None:
+        settings = context.settings
         identifier = settings.identifier(fields.PUBLISHER_ID)
         if not identifier:
             return
         self._universe = universe = Universe(
             headers(identifier)[1 - settings[fields.GLOBAL]],
-            controller.id_check(fields.PUBLISHER_ID),
+            context.id_check(fields.PUBLISHER_ID),
             settings.options.get("dmx_address", 1),
             settings.options.get("dmx_channels", SLOTS),
             settings.options.get("dmx_loss", "hold"),
         )
-        self._link = controller.link
-        self._errors = controller.errors
-        self._loss = controller.timer(self._on_loss, "desk")
-        self._refresh = controller.timer(universe.refresh)
-        self._pause = controller.timer(lambda: None)
-        self._wake = controller.timer(lambda: None)
-        self._port = controller.pins.dmx(_RING_WORDS)
+        self._link = context.link
+        self._errors = context.errors
+        self._loss = context.timer(self._on_loss, context.state(_Desk))
+        self._refresh = context.timer(universe.refresh)
+        self._pause = context.timer(lambda: None)
+        self._wake = context.timer(lambda: None)
+        self._port = context.pins.dmx(_RING_WORDS)
         self._position = self._written()
         self._skip_to(self._position)
         self._has_news = False
-        controller.poll = self.poll
+        context.poll = self.poll
 
     def poll(self) -> bool:
         """It leaves nothing waiting."""

@@ -9,7 +9,7 @@ from maxi.wire.timing import uart_bit_ns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
     from maxi.objects.modem import Modem
 
 # Fig. 7a.1
@@ -35,15 +35,15 @@ class UartHost:
         self._queued = 0
         self._done = self._on_done
 
-    def attach(self, controller: "Controller", modem: "Modem") -> None:
-        speed = controller.settings.speed()
+    def attach(self, context: "Context", modem: "Modem") -> None:
+        speed = context.settings.speed()
         self._modem = modem
-        self._errors = controller.errors
-        self._counters = controller.link.counters
-        self._inputs = controller.inputs
-        self._write = controller.pins.write
-        self._uart = controller.pins.uart(speed)
-        self._pause = controller.timer(self._on_pause)
+        self._errors = context.errors
+        self._counters = context.link.counters
+        self._inputs = context.inputs
+        self._write = context.pins.write
+        self._uart = context.pins.uart(speed)
+        self._pause = context.timer(self._on_pause)
         self._pause_us = max(_SHORTEST_PAUSE_US, _PAUSE_BITS * uart_bit_ns(speed) // 1000)
         for number in (_INVERT_IN, _INVERT_OUT):
             self._inputs.watch_raw(number, self._invert)

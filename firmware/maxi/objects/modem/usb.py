@@ -9,7 +9,7 @@ from maxi.wire.timing import FASTEST, SLOWEST
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.objects.controller import Controller
+    from maxi.objects.context import Context
     from maxi.objects.modem import Modem
 
 VERSION = const(1)
@@ -58,11 +58,11 @@ class UsbHost:
         self._lost = 0
         self._fields = bytearray(_STAMP_BYTES)
 
-    def attach(self, controller: "Controller", modem: "Modem") -> None:
-        self._controller = controller
+    def attach(self, context: "Context", modem: "Modem") -> None:
+        self._context = context
         self._modem = modem
-        self._usb = controller.pins.usb()
-        settings = controller.settings
+        self._usb = context.pins.usb()
+        settings = context.settings
         self._greeting = bytes((VERSION, settings.speed())) + settings.serial_identifier()
 
     def poll(self) -> bool:
@@ -85,11 +85,11 @@ class UsbHost:
         if not self._is_greeted:
             return
         if self._unsent + 2 * (_STAMP_BYTES + length) + _RESERVE > _TEXT_BYTES:
-            self._controller.link.counters.host_too_slow += 1
+            self._context.link.counters.host_too_slow += 1
             self._lost += 1
             return
         self._report_losses()
-        self._put_number(self._controller.clock.now_us)
+        self._put_number(self._context.clock.now_us)
         self._fields[4] = found << 4 | priority
         self._write_line(TELEGRAM, _STAMP_BYTES, telegram, length)
         self._flush()
@@ -109,7 +109,7 @@ class UsbHost:
             self._letter = _BAD_LINE
 
     def _obey(self, letter: int, length: int) -> None:
-        given, controller = self._bytes, self._controller
+        given, context = self._bytes, self._context
         if letter == ACKNOWLEDGE and length == 2:
             self._credit = min(_WINDOW, self._credit + (given[0] << 8 | given[1]))
         elif letter == HELLO and not length:
@@ -119,13 +119,13 @@ class UsbHost:
             self._greet()
         elif letter == SPEED and length == 1 and FASTEST <= given[0] <= SLOWEST:
             number = fields.SPEED[0]
-            word = words.put(controller.settings.word(number), fields.SPEED, given[0])
-            controller.change(number, words.with_parity(word))
+            word = words.put(context.settings.word(number), fields.SPEED, given[0])
+            context.service.network.change(number, words.with_parity(word))
             self._greet()
         elif letter == TELEGRAM and self._queued < MOST_QUEUED and self._submit(length):
             return
         else:
-            controller.link.counters.host_refused += 1
+            context.link.counters.host_refused += 1
             self._report(REFUSED)
 
     def _submit(self, length: int) -> bool:

@@ -105,7 +105,7 @@ def _device(node: str, entry: Entry, topics: Topics) -> Config:
     device = {
         "identifiers": [f"{topics.root}/{node}"],
         "name": entry.name,
-        "model": f"Max-i {entry.device.object.upper()}",
+        "model": f"Max-i {entry.object.kind.upper()}",
     }
     if entry.serial:
         device["serial_number"] = identifiers.spell(entry.serial).removeprefix("serial:")

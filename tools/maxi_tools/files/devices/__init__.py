@@ -1,98 +1,150 @@
-"""Device files: from keys that an installer can read to the attribute words of layer 6a."""
+"""Device files: what one Pico is, as objects, a script and the pins that those use."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
-from maxi.attributes import factory, words
-from maxi.attributes.table import STORED, Attributes
-from maxi_tools.errors import MaxiError
-from maxi_tools.files.devices.keys import OBJECTS
-from maxi_tools.files.devices.values import either, word
+from maxi.attributes import factory, fields
+from maxi_tools.errors import MaxiError, located
+from maxi_tools.files.devices import needs
+from maxi_tools.files.devices.keys import NODE_KEYS, OBJECTS
+from maxi_tools.files.devices.needs import Need
+from maxi_tools.files.devices.objects import DeviceObject, address, build_object, to_attributes
+from maxi_tools.files.devices.values import named_values
 from maxi_tools.files.textfiles import read_toml, refuse_unknown_keys
 
-FORMAT = 1
+__all__ = ["Device", "DeviceObject", "address", "from_keys", "load", "merged", "to_attributes"]
 
-KEYS = ["object", *{key: None for kind in OBJECTS.values() for key in kind.keys}]
+FORMAT = 1
+MOST_OBJECTS = 8
+
+_SCRIPT_KEYS = ("script", "values")
+_SECTIONS = ("objects",)
+
+OBJECT_KEYS = ["object", *{key: None for kind in OBJECTS.values() for key in kind.keys}]
+WHOLE_FILE_KEYS = [*_SCRIPT_KEYS, *_SECTIONS]
+KEYS = [*OBJECT_KEYS, *WHOLE_FILE_KEYS]
+
+# With sections, these stand at the top too. They are attributes that each object has a copy of.
+_SHARED_KEYS = ("fast_poll", "line_hold", "attributes")
+_NAME = re.compile(r"[\w-]{1,32}")  # it becomes part of a file's name on the node
 
 
 @dataclass(frozen=True)
 class Device:
-    object: str
-    words: dict[int, int]
-    options: dict[str, Any]  # what the standard has no attribute for
+    objects: list[DeviceObject]  # without sections, one that has no name
+    options: dict[str, Any]  # what the standard has no attribute for, and no section holds
+    needs: list[Need]
     script: Path | None = None
+
+    @property
+    def has_sections(self) -> bool:
+        return bool(self.objects[0].name)
+
+    @property
+    def words(self) -> dict[int, int]:
+        """The first object's, which has the node's serial number, passwords and speed."""
+        return self.objects[0].words
 
     def document(self) -> dict[str, Any]:
         """What the firmware reads from device.json."""
-        return factory.to_document(self.words, self.options)
+        if not self.has_sections:
+            return {"format": factory.ONE_OBJECT} | factory.describe(self.words, self.options)
+        objects = [{"name": o.name} | factory.describe(o.words, o.options) for o in self.objects]
+        return {"format": factory.SECTIONS, "objects": objects, "options": self.options}
 
     def speed(self) -> int:
-        return to_attributes(self.words).speed()
-
-
-def to_attributes(given: Mapping[int, int]) -> Attributes:
-    attributes = Attributes()
-    for number, each in given.items():
-        attributes.set_word(number, each)
-    return attributes
+        return self.objects[0].attributes.speed()
 
 
 def load(path: Path, overrides: Mapping[str, object] | None = None) -> Device:
-    return from_keys(read_toml(path, FORMAT) | dict(overrides or {}), str(path), path.parent)
+    return from_keys(merged(read_toml(path, FORMAT), overrides or {}), str(path), path.parent)
+
+
+def merged(keys: Mapping[str, object], changes: Mapping[str, object]) -> dict[str, object]:
+    """A change replaces a key. In a named section, it replaces only the keys that it has."""
+    found = {**keys, **changes}
+    for key in _SECTIONS:
+        old, new = keys.get(key), changes.get(key)
+        if _is_sections(old) and _is_sections(new):
+            found[key] = {name: old.get(name, {}) | new.get(name, {}) for name in old | new}
+    return found
 
 
 def from_keys(keys: Mapping[str, object], where: str, folder: Path = Path()) -> Device:
     """A script's path starts from `folder`."""
     refuse_unknown_keys(keys, KEYS, where)
-    try:
+    with located(where):
         return _build(dict(keys), folder)
-    except MaxiError as error:
-        raise MaxiError(f"{where}: {error}") from None
 
 
 def _build(keys: dict[str, object], folder: Path) -> Device:
-    given = keys.pop("object", None)
-    name = word(given)
-    if name not in OBJECTS:
-        found = "is missing" if given is None else f"= {given!r} is not known"
-        raise MaxiError(f"object {found}; use {either(OBJECTS)}")
-    kind = OBJECTS[name]
-    settings = dict(kind.defaults)
+    script, options = _script({key: keys.pop(key) for key in _SCRIPT_KEYS if key in keys}, folder)
+    if "objects" in keys:
+        objects = _sections(keys.pop("objects"), keys)
+    else:
+        objects = [build_object("", keys)]
+        objects[0].options.update(options)
+        options = objects[0].options
+    found = [needs.of_object(each) for each in objects]
+    needs.check(found)
+    return Device(objects, options, found, script)
+
+
+def _script(keys: dict[str, object], folder: Path) -> tuple[Path | None, dict[str, Any]]:
+    if "script" not in keys:
+        if keys:
+            raise MaxiError('values needs a script, like script = "logic.py"')
+        return None, {}
+    script = folder / str(keys["script"])
+    if not os.path.isfile(script):  # `Path.is_file` raises for a name that is too long
+        raise MaxiError(f"script: there is no file {script}")
+    with located("values"):
+        return script, {"values": named_values(keys.get("values", {}))}
+
+
+def _sections(sections: object, top: dict[str, object]) -> list[DeviceObject]:
+    if not (sections and _is_sections(sections)):
+        raise MaxiError("give each object a section, like [objects.ceiling]")
+    if len(sections) > MOST_OBJECTS:
+        raise MaxiError(f"has {len(sections)} objects, and a node can have {MOST_OBJECTS}")
+    for key in top:
+        if key not in (*NODE_KEYS, *_SHARED_KEYS):
+            raise MaxiError(f"{key} belongs to one object; move it into that object's section")
+    shared = build_object("", {"object": "modem"} | top)
+    if any(number < fields.SERIAL_NUMBER for number in shared.whole_words):
+        raise MaxiError("attributes 4-12 belong to one object; use [objects.NAME.attributes]")
+    objects: list[DeviceObject] = []
+    for name, keys in sections.items():
+        if not _NAME.fullmatch(name):
+            raise MaxiError(
+                f"{name!r} will not do as a name; use up to 32 letters, digits, - and _"
+            )
+        if misplaced := [key for key in keys if key in (*NODE_KEYS, *WHOLE_FILE_KEYS)]:
+            raise MaxiError(
+                f"[objects.{name}]: {misplaced[0]} is the whole node's; "
+                "move it above the first section"
+            )
+        refuse_unknown_keys(keys, OBJECT_KEYS, f"[objects.{name}]")
+        holds_line = {"line_hold": top["line_hold"]} if "line_hold" in top and not objects else {}
+        with located(f"[objects.{name}]"):
+            objects.append(build_object(name, holds_line | keys, shared))
+    _refuse_twins(objects)
+    return objects
+
+
+def _refuse_twins(objects: list[DeviceObject]) -> None:
     owners: dict[object, str] = {}
-    for key, value in keys.items():
-        if key not in kind.keys:
-            takers = [other for other in OBJECTS if key in OBJECTS[other].keys]
-            raise MaxiError(f"{key} is only for object = {either(takers)}; remove it")
-        try:
-            changes = kind.keys[key](value)
-        except MaxiError as error:
-            raise MaxiError(f"{key}: {error}") from None
-        for target in changes:
-            if owners.setdefault(target, key) != key:
-                raise MaxiError(f"{owners[target]} and {key} set the same thing; keep one")
-        settings |= changes
-    kind.finish(settings, keys)
-    if set(settings.get("pull_up", ())) & set(settings.get("no_pull", ())):
-        raise MaxiError("an input is in both pull_up and no_pull; keep it in one")
+    for each in objects:
+        if each.address and owners.setdefault(each.address, each.name) != each.name:
+            raise MaxiError(
+                f"[objects.{owners[each.address]}] and [objects.{each.name}] have the same id and "
+                "base; give one another base"
+            )
 
-    script = folder / settings.pop("script") if "script" in settings else None
-    if script:
-        if not os.path.isfile(script):  # `Path.is_file` raises for a name that is too long
-            raise MaxiError(f"script: there is no file {script}")
-        settings.setdefault("values", {})
-    elif "values" in settings:
-        raise MaxiError('values needs a script, like script = "logic.py"')
 
-    whole_words = settings.pop("words", {})
-    values = dict.fromkeys(STORED, words.ALL_ONES)
-    for target, value in settings.items():
-        if not isinstance(target, str):
-            if target in owners and target[0] in whole_words:
-                raise MaxiError(f"{owners[target]} is part of attribute {target[0]}; keep one")
-            values[target[0]] = words.put(values[target[0]], target, value)
-    options = {target: value for target, value in settings.items() if isinstance(target, str)}
-    values = {number: words.with_parity(each) for number, each in values.items()} | whole_words
-    return Device(name, values, options, script)
+def _is_sections(value: object) -> TypeGuard[dict[str, dict[str, object]]]:
+    return isinstance(value, dict) and all(isinstance(each, dict) for each in value.values())

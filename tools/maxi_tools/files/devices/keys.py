@@ -10,7 +10,7 @@ from maxi.objects.boolean_input import ON_FALL, ON_RISE
 from maxi.objects.lamp import outputs as lamp
 from maxi.wire import signature
 from maxi_tools.errors import MaxiError
-from maxi_tools.files.devices import analog, dmx, values
+from maxi_tools.files.devices import analog, dmx, values, wiring
 from maxi_tools.files.devices.values import LEVELS, Key, Settings, choice, flag, number, one_of
 from maxi_tools.notation import speeds
 
@@ -43,29 +43,35 @@ def _object(number: int, publishes: int | None, subscribes: int, filter_code: in
     return settings | {fields.EXTRA_BLOCKS: 0, fields.FILTER: filter_code}
 
 
-_NODE: dict[str, Key] = {
-    "id": values.identifier(fields.PUBLISHER_IDENTIFIER, fields.PUBLISHER_CHECK),
-    "group": values.group,
+# Those that a node has once, however many objects it has.
+NODE_KEYS: dict[str, Key] = {
     "speed": lambda value: {fields.SPEED: speeds.parse(value)},
-    "base": number(fields.OBJECT_BASE, 63),
     "serial": values.serial_number,
     "password_1": values.password(fields.PASSWORD_1),
     "password_2": values.password(fields.PASSWORD_2),
     "password_3": values.password(fields.PASSWORD_3),
-    "line_hold": flag(fields.NO_LINE_HOLD, 0),
-    "priority": one_of(
-        {"automatic": {}, "low": {fields.KEEP_PRIORITY: 0}, "high": {fields.NORMAL_PRIORITY: 0}}
-    ),
-    "invert_inputs": values.pin_option("invert_inputs", 8),
-    "invert_outputs": values.pin_option("invert_outputs", 9),
-    "pull_up": values.pin_option("pull_up", 8),
-    "no_pull": values.pin_option("no_pull", 8),
-    "script": lambda value: {"script": str(value)},
-    "values": values.named_values,
-    "attributes": values.raw_words,
 }
 
-_ANY_OBJECT: dict[str, Key] = _NODE | {
+_BLANK: dict[str, Key] = (
+    NODE_KEYS
+    | wiring.KEYS
+    | {
+        "id": values.identifier(fields.PUBLISHER_IDENTIFIER, fields.PUBLISHER_CHECK),
+        "group": values.group,
+        "base": number(fields.OBJECT_BASE, 63),
+        "line_hold": flag(fields.NO_LINE_HOLD, 0),
+        "priority": one_of(
+            {"automatic": {}, "low": {fields.KEEP_PRIORITY: 0}, "high": {fields.NORMAL_PRIORITY: 0}}
+        ),
+        "invert_inputs": values.pin_option("invert_inputs", 8),
+        "invert_outputs": values.pin_option("invert_outputs", 9),
+        "pull_up": values.pin_option("pull_up", 8),
+        "no_pull": values.pin_option("no_pull", 8),
+        "attributes": values.raw_words,
+    }
+)
+
+_ANY_OBJECT: dict[str, Key] = _BLANK | {
     "subscribe": values.identifier(fields.SUBSCRIBER_IDENTIFIER, fields.SUBSCRIBER_CHECK),
     "group_255": flag(fields.EVERY_GROUP_ON, 1),
     "group_type": choice(fields.GRPTYPE, {"value": 1, "light": 0}),
@@ -267,7 +273,7 @@ OBJECTS = {
         _ANY_OBJECT | _ACTUATOR | _DELAYS | _ADDA,
         analog.finish,
     ),
-    "blank": Kind({}, _NODE),
+    "blank": Kind({}, _BLANK),
     "boolean": Kind(
         _object(objects.BOOLEAN, _TIME, _TIME, 0b0101) | _DIMMEST,
         _ANY_OBJECT | _CONTROL_LAMPS | _SENSORS_AND_SPI | _BOOLEAN,

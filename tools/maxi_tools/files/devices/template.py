@@ -13,10 +13,10 @@ from maxi_tools.files.devices.values import word
 
 def commented(keys: Mapping[str, object]) -> str:
     """`keys` are set, and must include `object`."""
-    name = devices.from_keys(keys, "maxi new").object
+    name = devices.from_keys(keys, "maxi new").objects[0].kind
     lines = [f"format = {devices.FORMAT}", f'object = "{name}"']
     for names, default, meaning in _rows(name):
-        if not set(names) <= set(OBJECTS[name].keys):
+        if not set(names) <= {*OBJECTS[name].keys, *devices.WHOLE_FILE_KEYS} - {"objects"}:
             continue
         lines += ["", *textwrap.wrap(meaning, 98, initial_indent="# ", subsequent_indent="# ")]
         examples = re.findall("`(.+?)`", default)

@@ -25,7 +25,7 @@ LEVELS = {str(round(100 * step / 7)): step for step in range(8)}
 
 _UNITS_MS = {"": 1000, "ms": 1, "s": 1000, "min": 60_000}
 _MULTIPLIERS = (1, 10, 100, 1000)
-_MOST_VALUES = 8  # what the acceptance filter has room for
+_MOST_VALUES = 8
 _STEPS_TO_63_PERCENT = 5.4
 
 
@@ -278,11 +278,11 @@ def data_type(field: Field, unsigned: Field | None) -> Key:
     return Listed(key, named)
 
 
-def named_values(value: object) -> Settings:
+def named_values(value: object) -> dict[str, list[object]]:
     """For a script: each name with an identifier and a data type."""
     if not isinstance(value, dict) or len(value) > _MOST_VALUES:
         raise MaxiError(f"use a [values] section with up to {_MOST_VALUES} lines")
-    named = {}
+    named: dict[str, list[object]] = {}
     for name, each in value.items():
         if not isinstance(each, str) or len(each.split()) != 2:
             raise _refuse(each, f'an identifier and a data type, like {name} = "Q0001 TIME"')
@@ -292,7 +292,7 @@ def named_values(value: object) -> Settings:
             parsed.hex(),
             datatypes.signature_of(type_name) | identifiers.id_check(parsed),
         ]
-    return {"values": named}
+    return named
 
 
 def raw_words(value: object) -> Settings:

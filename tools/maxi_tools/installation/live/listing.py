@@ -13,7 +13,7 @@ from maxi_tools.installation.model.profile import Profile
 
 def shared_nodes(entries: list[Entry], where: str) -> tuple[list[KnownNode], list[str]]:
     """Also the names of nodes that have something to show, and no address to be asked at."""
-    described = {Profile(each.device.words): each for each in entries}
+    described = {Profile(each.object.words): each for each in entries}
     holders = Counter(each.address for each in described)
     found, unreachable = [], []
     for profile, offer in offers(described).items():

@@ -15,7 +15,7 @@ from maxi_tools.notation.telegrams import Telegram
 
 class Roster:
     def __init__(self, entries: list[Entry]) -> None:
-        self.entries = [each for each in entries if not Profile(each.device.words).is_adapter]
+        self.entries = [each for each in entries if not Profile(each.object.words).is_adapter]
         self.nodes: dict[str, KnownNode] = {}
         self.own_serial: bytes | None = None  # the adapter's, which is not shown
         self.follows_outputs = True  # unless they can be seen at the pins
@@ -24,13 +24,13 @@ class Roster:
         self.unread: dict[KnownNode, None] = {}
         self.stale: dict[KnownNode, None] = {}
         self._by_serial = {each.serial: each for each in entries if each.serial}
-        self._by_address = {Profile(each.device.words).address: each for each in entries}
+        self._by_address = {Profile(each.object.words).address: each for each in entries}
         self._directory = Directory()
 
     def add_described(self, nodes: dict[bytes, Entry]) -> None:
         """Nodes that are known to be just as the file says."""
         for identifier, entry in nodes.items():
-            given = {number: entry.device.words[number] for number in WORDS}
+            given = {number: entry.object.words[number] for number in WORDS}
             node = KnownNode(Address(identifier), entry, Profile(given), words=given)
             self.nodes[node.key] = node
         self._index()

@@ -99,7 +99,7 @@ class OtherValue(Feature):
 
 def analog_input(entry: Entry) -> Literal["celsius", "share"]:
     """No attribute tells the chip's thermometer from a pin, which reads a share of the supply."""
-    return "celsius" if entry.device.options.get("adc_channel") == TEMPERATURE_CHANNEL else "share"
+    return "celsius" if entry.object.options.get("adc_channel") == TEMPERATURE_CHANNEL else "share"
 
 
 def _publishes_own_value(node: Profile) -> bool:
