@@ -10,6 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from maxi.attributes.saved_state import SavedState
     from maxi.attributes.service import AttributeService
     from maxi.attributes.settings import NodeSettings, Settings
     from maxi.clock import Clock
@@ -42,6 +43,8 @@ class NetworkObject:
         self._settings = settings
         self._shared = settings.objects[0]  # any object's settings have the shared attributes
         self._link = link
+        self._clock = clock
+        self._saved_state: SavedState | None = None
         self._on_change = on_change
         self._passwords = Passwords(self._shared, clock, self.errors)
         link.listen_for_network(self._on_message)
@@ -62,6 +65,15 @@ class NetworkObject:
         self.errors.set(fields.SERIAL_NUMBER, not shared.is_sound(fields.SERIAL_NUMBER))
         self.is_trusted = shared.is_trusted()
         return is_sound
+
+    def saved_state(self) -> "SavedState":
+        """Only a node that keeps something loads the code for it."""
+        if not self._saved_state:
+            from maxi.attributes import saved_state
+
+            storage = self._settings.files(saved_state.FILE)
+            self._saved_state = saved_state.SavedState(storage, self._clock, self.errors)
+        return self._saved_state
 
     def admits(self, number: int, message: "Message", announce: bool) -> bool:
         """Whether a write of an attribute has the right length and password."""

@@ -4,6 +4,7 @@ import errno
 import os
 
 _NEW_FILE = "attributes.new"  # for any file, since only one is written at a time
+_LONGEST = 2048  # a damaged file must not fill the heap
 
 
 class FileStorage:
@@ -13,7 +14,7 @@ class FileStorage:
     def read(self) -> "bytes | None":
         try:
             with open(self._name, "rb") as file:
-                content: bytes = file.read(1024)
+                content: bytes = file.read(_LONGEST)
         except OSError as error:
             if error.errno == errno.ENOENT:
                 return None
