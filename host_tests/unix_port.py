@@ -3,11 +3,11 @@
 import json
 import os
 import subprocess
-import sys
 import tempfile
 from functools import cache
 from pathlib import Path
 
+from host_tests.programs import micropython
 from maxi_tools import sources
 from maxi_tools.build.linker import Linker
 
@@ -26,9 +26,8 @@ def linked():
 
 def run_script(name, *arguments):
     """What the script prints, as JSON."""
-    micropython = Path(sys.executable).with_name("micropython")
     done = subprocess.run(
-        [micropython, "-X", "heapsize=16M", Path(__file__).parent / name, *arguments],
+        [micropython(), "-X", "heapsize=16M", Path(__file__).parent / name, *arguments],
         env=os.environ | {"MICROPYPATH": linked().name},
         capture_output=True,
         text=True,

@@ -1,16 +1,13 @@
-import os
-import shutil
-
 import pytest
 
 from host_tests.boards.spice import Spice
+from host_tests.programs import program
 
 
 @pytest.fixture
 def spice(tmp_path):
     """Starts ngspice on a circuit, and ends it with the test."""
-    if not shutil.which("ngspice"):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("ngspice is not installed")
+    program("ngspice")
     started = []
 
     def start(circuit):

@@ -1,16 +1,14 @@
 """A script or the REPL imports the linked firmware by the names of its source."""
 
 import subprocess
-import sys
-from pathlib import Path
 
+from host_tests.programs import micropython
 from host_tests.unix_port import linked
 from maxi_tools.build.linker import Linker
 
 
 def printed(folder, program):
-    micropython = Path(sys.executable).with_name("micropython")
-    return subprocess.check_output([micropython, "-c", program], cwd=folder, text=True)
+    return subprocess.check_output([micropython(), "-c", program], cwd=folder, text=True)
 
 
 def test_a_script_can_import_what_makes_it_run_in_the_simulator_too():

@@ -4,7 +4,6 @@ import getpass
 import json
 import os
 import queue
-import shutil
 import signal
 import socket
 import subprocess
@@ -18,6 +17,7 @@ import pytest
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
+from host_tests.programs import program
 from maxi_tools import sources
 from maxi_tools.files import busfiles
 from maxi_tools.sim import server
@@ -36,13 +36,6 @@ object = "boolean"
 id = "Q0201"
 subscribe = "Q0200"
 """
-
-
-def program(name):
-    found = shutil.which(name) or shutil.which(name, path="/usr/sbin:/usr/local/sbin")
-    if not found:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
-    return found
 
 
 def wait_for(condition):

@@ -1,12 +1,11 @@
 """The page in headless Chromium, served by the `maxi web` command."""
 
-import os
 import re
-import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from host_tests.programs import program
 from maxi_tools.notation import telegrams
 
 FLAGS = [
@@ -32,9 +31,7 @@ subscribe = "Q0001"
 
 @pytest.fixture(scope="module")
 def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("chromium is not on PATH")
+    path = program("chromium", "chromium-browser")
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=FLAGS)
