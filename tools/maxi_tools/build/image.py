@@ -119,10 +119,12 @@ def _archive() -> bytes:
 def _compile(text: str, name: str, *options: str) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         source, target = Path(scratch, "module.py"), Path(scratch, "module.mpy")
-        source.write_text(text, encoding="utf-8")
-        arguments = ["-march=armv6m", *options, "-s", name, "-o", str(target), str(source)]
-        process = mpy_cross.run(*arguments, stderr=subprocess.PIPE)
+        source.write_bytes(text.encode())
+        # No whole paths: on Windows they hold the user's name, which may be beyond the code page.
+        arguments = ["-march=armv6m", *options, "-s", name, "-o", target.name, source.name]
+        process = mpy_cross.run(*arguments, cwd=scratch, stderr=subprocess.PIPE)
         _, complaint = process.communicate()
         if process.returncode:
-            raise MaxiError(f"mpy-cross cannot compile {name}:\n{complaint.decode()}")
+            reason = complaint.decode(errors="replace")
+            raise MaxiError(f"mpy-cross cannot compile {name}:\n{reason}")
         return target.read_bytes()
