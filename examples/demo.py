@@ -1,4 +1,4 @@
-"""A small house on a simulated bus. Run it with `make demo`."""
+"""A small house on a simulated bus. Run it with `maxi demo`."""
 
 from pathlib import Path
 

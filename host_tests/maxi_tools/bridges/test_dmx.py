@@ -360,4 +360,4 @@ def test_a_port_that_is_taken_is_named(maxi):
 def test_without_its_libraries_it_says_what_to_install(maxi, monkeypatch):
     monkeypatch.delitem(sys.modules, "maxi_tools.bridges.dmx.e131")
     monkeypatch.setitem(sys.modules, "sacn", None)
-    assert 'pip install ".[dmx]"' in maxi("bridge", "dmx", "Q0001", status=2)
+    assert "sacn>=" in maxi("bridge", "dmx", "Q0001", status=2)

@@ -14,6 +14,7 @@ from typing import Annotated
 import typer
 
 from maxi_tools import connections
+from maxi_tools.cli.distribution import how_to_add
 from maxi_tools.connections.live import Opener
 from maxi_tools.errors import MaxiError
 from maxi_tools.files import busfiles
@@ -50,9 +51,7 @@ def extra(name: str) -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as error:
-        raise MaxiError(
-            f'{error.name} is not installed; in the project\'s folder, run pip install ".[{name}]"'
-        ) from None
+        raise MaxiError(f"{error.name} is not installed; {how_to_add(name)}") from None
 
 
 @contextmanager
