@@ -10,6 +10,7 @@ from host_tests.maxi_tools.bridges.mqtt_site import (
     SENSOR,
 )
 from maxi_tools.errors import BusError, NodeError
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.master import Master
 from maxi_tools.installation.traffic import seconds_on_line
 
@@ -56,7 +57,7 @@ def test_polls_of_a_value_that_is_not_valid_slow_down_too_until_it_is_heard(buil
 
 def test_another_programs_reads_cause_no_question_but_show_that_a_node_is_back(build):
     site = build(door=CONTACT | {"serial": "00080001"})
-    other, serial = Master(site.connection, lambda _: 0), bytes.fromhex("00080001")
+    other, serial = Master(site.connection, lambda _: 0), Address(bytes.fromhex("00080001"))
     site.bus.telegrams.clear()
     other.read(serial, 3)
     site.run()

@@ -4,6 +4,7 @@ import pytest
 
 from host_tests.maxi_tools.bridges.mqtt_site import CONTACT, KEYPAD, LAMP, RELAY, SENSOR, SWITCH
 from maxi_tools.errors import MaxiError, PasswordError
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.master import Master
 
 
@@ -216,7 +217,7 @@ def test_contacts_that_share_an_id_are_told_apart(build):
 
 def test_routine_checks_do_not_end_an_installers_forcing(build):
     site = build(interval_s=1, door=CONTACT | {"serial": "00080001"})
-    Master(site.connection, lambda _: 0).write(bytes.fromhex("00080001"), 1, 0b1000)
+    Master(site.connection, lambda _: 0).write(Address(bytes.fromhex("00080001")), 1, 0b1000)
     site.run(2.5)
     assert site.state("door/input-0") == "ON"
 

@@ -15,6 +15,7 @@ from maxi_tools import connections
 from maxi_tools.errors import BusError, MaxiError
 from maxi_tools.files import busfiles
 from maxi_tools.installation import network, survey
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.master import Master
 from maxi_tools.notation import speeds
 from maxi_tools.sim import server
@@ -126,14 +127,14 @@ def test_telegrams_of_any_bytes_and_length_come_back_in_order(master):
 
 def test_a_poll_is_answered_and_an_attribute_is_saved(master):
     assert master.poll(bytes.fromhex(quick(1))).hex == message(quick(1), "0", TIME)
-    master.save(SERIAL, 14, 0x123456789)
-    assert master.read(SERIAL, 14) == 0x123456789
+    master.save(Address(SERIAL), 14, 0x123456789)
+    assert master.read(Address(SERIAL), 14) == 0x123456789
 
 
 def test_a_scan_finds_the_node_also_after_a_change_of_speed(master):
     assert [node.serial for node in network.change_speed(master, speeds.parse("1M"))] == [SERIAL]
     assert master.connection.speed == speeds.parse("1M")
-    assert survey.find(master, "Q0001") == SERIAL
+    assert survey.find(master, "Q0001") == Address(SERIAL)
 
 
 def test_what_is_no_bus_is_explained(tmp_path):

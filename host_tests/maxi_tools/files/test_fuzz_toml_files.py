@@ -154,7 +154,7 @@ def test_a_damaged_device_file_is_refused_or_runs(save, content):
 def test_a_backup_reads_back_as_it_was_written(save, speed, nodes, encoding, line_end):
     for number, attributes in enumerate(nodes.values(), 1):
         attributes[13] = int(word(f"{number << 23:035b}"), 16)  # a serial number of its own
-    sections = [(name, {"object": "blank"}, attributes) for name, attributes in nodes.items()]
+    sections = [busfiles.Section(name, {"object": "blank"}, each) for name, each in nodes.items()]
     text = busfiles.to_text(speeds.parse(speed), sections)
     found = busfiles.load(save(text, encoding, line_end))
     assert found.speed == 14 - SPEEDS.index(speed)

@@ -144,7 +144,7 @@ def test_a_backup_of_format_1_stays_readable(tmp_path):
     [entry] = busfiles.load(tmp_path / "saved.toml").entries
     assert (entry.name, entry.serial.hex(), entry.object.words[14]) == ("relay", "00080001", 1)
     keys = {"object": "boolean", "serial": "serial:00080001"}
-    assert busfiles.to_text(6, [("relay", keys, {4: 0xFFFFF, 14: 1})]) == BACKUP
+    assert busfiles.to_text(6, [busfiles.Section("relay", keys, {4: 0xFFFFF, 14: 1})]) == BACKUP
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -6,8 +6,8 @@ import pytest
 
 from maxi_tools.files import devices
 from maxi_tools.files.busfiles import Entry, Sharing
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.model import features
-from maxi_tools.installation.model.address import Address
 from maxi_tools.installation.model.news import Directory, News
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.installation.model.offers import offers
@@ -26,7 +26,7 @@ VALVE = {"object": "adda", "subscribe": "Q0400", "output": "analog-16"}
 def entry(keys):
     settings = {key: each for key, each in keys.items() if key not in ("unit", "entities")}
     device = devices.from_keys(settings, "test", Path())
-    return Entry("n", device, keys.get("unit", ""), sharing=Sharing(keys.get("entities")))
+    return Entry("n", device, 0, keys.get("unit", ""), sharing=Sharing(keys.get("entities")))
 
 
 def installed(*sections):

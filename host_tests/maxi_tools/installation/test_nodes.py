@@ -14,6 +14,7 @@ def test_scan_lists_every_node_with_its_errors(bus, rows):
     contact = bus.add(object="boolean", id="HX127AT4")
     contact.set_input(5, True)
     found = {row.pop("serial"): list(row.values()) for row in rows("scan")}
+    assert [values.pop() for values in found.values()] == list(found)  # their addresses
     assert found == {
         lamp.serial: ["Q0001", 2, "lamp", [], None],
         blank.serial: [None, None, "blank", [], None],

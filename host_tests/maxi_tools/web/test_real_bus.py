@@ -13,10 +13,10 @@ from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.errors import PasswordError
 from maxi_tools.files import busfiles
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.live import poller, remote
 from maxi_tools.installation.live.roster import Roster
 from maxi_tools.installation.master import Master
-from maxi_tools.installation.model.address import Address
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.notation import speeds, telegrams
 from maxi_tools.sim import server
@@ -297,7 +297,7 @@ def test_nodes_that_are_missing_changed_doubled_or_unplugged_show(
             def rename(connection):
                 for number in (5, 4):
                     word = file.entries[2].object.words[number]
-                    Master(connection, lambda _: 0).write(relay.address.identifier, number, word)
+                    Master(connection, lambda _: 0).write(relay.address, number, word)
 
             await real.backend.line.do(rename)
             await until(lambda: relay.name == "absent")

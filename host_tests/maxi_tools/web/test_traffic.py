@@ -5,9 +5,9 @@ from contextlib import nullcontext
 from itertools import pairwise
 
 from maxi_tools.connections.connection import Connection
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.live import line
 from maxi_tools.installation.live.roster import Roster
-from maxi_tools.installation.model.address import Address
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.installation.traffic import Names
 from maxi_tools.notation import speeds, telegrams

@@ -14,7 +14,8 @@ from maxi_tools.files import busfiles
 from maxi_tools.files.busfiles import BusFile, Entry
 from maxi_tools.files.outfiles import refuse_existing, write_whole
 from maxi_tools.files.textfiles import refuse_unknown_keys
-from maxi_tools.installation import backups, network, plan, survey
+from maxi_tools.installation import backups, network, pairing, plan, survey
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.master import Master
 from maxi_tools.notation import identifiers, speeds
 
@@ -26,8 +27,10 @@ Description = Annotated[Path, typer.Argument(help="A bus file, a backup or a dev
 @app.command()
 def apply(
     file: Description,
-    node: Annotated[str | None, typer.Option(help="Only this node of a bus file.")] = None,
-    to: Annotated[str | None, typer.Option(help="The node that is to become it.")] = None,
+    node: Annotated[
+        str | None, typer.Option(help="Only this node, or one object, like room.fan.")
+    ] = None,
+    to: Annotated[str | None, typer.Option(help="The node or object that is to become it.")] = None,
     replace: Annotated[
         bool, typer.Option("--replace", help="Make the one blank node the one that is missing.")
     ] = False,
@@ -41,34 +44,31 @@ def apply(
     """Make nodes match their description."""
     described = busfiles.load(file)
     entries = _chosen(described, node, file)
-    if to and len(entries) != 1:
+    if to and len(busfiles.by_node(entries)) != 1:
         raise MaxiError("--to needs one node to give it; choose that with --node")
     with master_on(bus, speed) as master:
         _remark_on_speed(master, described)
-        nodes = survey.scan(master)
-        pairs = plan.pair(described.entries, nodes)
-        serials = {
-            each.name: found.serial if (found := pairs[each.name]) else None for each in entries
-        }
+        objects = survey.scan(master)
+        matches = pairing.pair(described.entries, pairing.ids_of(objects))
         if to:
-            serials[entries[0].name] = target = survey.find(master, to)
-            if target == master.connection.serial:
-                raise MaxiError(f"{to} is the adapter itself")
+            matches |= _given(master, entries, to, objects)
         elif replace:
-            serials |= _replacement(master, serials, nodes, described.entries)
-        entries = plan.without_used_spares(entries, serials)
-        changes = [plan.compare(master, entry, serials[entry.name]) for entry in entries]
-        plan.refuse_twins(changes, nodes)
-        for entry, change in zip(entries, changes, strict=True):
+            matches |= _replacement(master, entries, matches, objects, described)
+        entries = pairing.without_used_spares(entries, matches)
+        changes = plan.compare(master, entries, matches)
+        plan.refuse_twins(changes, objects)
+        for change in changes:
             change.rewrite = rewrite
             _report_change(as_json, change)
-            if names := plan.only_by_flashing(entry):
-                remark(f"{entry.name}: only maxi flash can set {', '.join(names)}.")
+        for name, keys in plan.only_by_flashing(entries).items():
+            remark(f"{name}: only maxi flash can set {', '.join(keys)}.")
         writes = sum(len(change.attributes) for change in changes)
         if writes and not dry_run:
             if not yes and sys.stdin.isatty():
                 typer.confirm("Write this?", abort=True, err=True)
             _write(master, changes, writes)
+    if misfit := next((change.misfit for change in changes if change.misfit), None):
+        raise NodeError(f"nothing was written to a node with other objects: {misfit}")
     if any(change.state == "missing" for change in changes):
         raise NodeError("some nodes are missing; to use a blank one, add --replace or --to")
 
@@ -81,17 +81,18 @@ def verify(
     described = busfiles.load(file)
     with master_on(bus, speed) as master:
         _remark_on_speed(master, described)
-        nodes = survey.scan(master)
-        pairs = plan.pair(described.entries, nodes)
-        serials = {name: found.serial if found else None for name, found in pairs.items()}
-        entries = plan.without_used_spares(described.entries, serials)
-        changes = [plan.compare(master, entry, serials[entry.name]) for entry in entries]
+        objects = survey.scan(master)
+        matches = pairing.pair(described.entries, pairing.ids_of(objects))
+        entries = pairing.without_used_spares(described.entries, matches)
+        changes = plan.compare(master, entries, matches)
     for change in changes:
         _report_change(as_json, change)
-    extras = [node for node in nodes if not node.is_adapter and node not in pairs.values()]
+    paired = {each.address for each in matches.values()}
+    extras = [each for each in objects if not each.is_adapter and each.address not in paired]
     extras = [] if described.is_one_device else extras
     for extra in extras:
-        record: object = {"name": None, "serial": str(extra), "state": "extra", "differences": []}
+        where = {"serial": identifiers.spell(extra.serial), "address": str(extra)}
+        record: object = {"name": None, **where, "state": "extra", "differences": []}
         report(as_json, record, f"{extra}: not in the file")
     if extras or any(change.state != "ok" for change in changes):
         raise NodeError(f"the bus differs from {file}")
@@ -109,7 +110,7 @@ def backup(
     """Save every node's settings in a file that apply takes. It holds no password."""
     entries = busfiles.load(file).entries if file else []
     refuse_existing(output, force)
-    lacking = {each.name: names for each in entries if (names := plan.only_by_flashing(each))}
+    lacking = plan.only_by_flashing(entries)
     if file and lacking and output.resolve() == file.resolve():
         raise MaxiError(f"{file} has keys that a backup cannot hold; choose another name")
     with master_on(bus, speed) as master:
@@ -160,32 +161,51 @@ def password(
 def _chosen(described: BusFile, name: str | None, file: Path) -> list[Entry]:
     if name is None:
         return described.entries
-    refuse_unknown_keys({name.lower(): 0}, [each.name for each in described.entries], str(file))
-    return [each for each in described.entries if each.name == name.lower()]
+    choices = busfiles.by_node(described.entries) | {e.name: [e] for e in described.entries}
+    if described.is_one_device:  # its node is named only after the file
+        choices = {e.object.name: [e] for e in described.entries if e.object.name} | choices
+    refuse_unknown_keys({name.lower(): 0}, choices, str(file))
+    return choices[name.lower()]
+
+
+def _given(
+    master: Master, chosen: list[Entry], to: str, objects: list[survey.Found]
+) -> pairing.Matches:
+    target = survey.find(master, to)
+    names_object = "@" in to or not identifiers.is_serial(identifiers.parse(to))
+    matches = pairing.assign(chosen, target, names_object, pairing.ids_of(objects))
+    # Where the PC's modem is one object of a room, the room as a whole may still be given.
+    others = {each.address for each in objects if not each.is_own}
+    is_on_others = any(each.address in others for each in matches.values())
+    if target.identifier == master.connection.serial and not is_on_others:
+        raise MaxiError(f"{to} is the adapter itself")
+    return matches
 
 
 def _replacement(
     master: Master,
-    serials: dict[str, bytes | None],
-    nodes: list[survey.Found],
-    entries: list[Entry],
-) -> dict[str, bytes]:
-    """A node that the file itself describes as blank is a spare."""
-    claimed = {each.serial for each in entries if each.object.kind != "blank"}
-    missing = [name for name, serial in serials.items() if not serial]
-    blank = [node for node in nodes if node.is_blank and node.serial not in claimed]
+    chosen: list[Entry],
+    matches: pairing.Matches,
+    objects: list[survey.Found],
+    described: BusFile,
+) -> pairing.Matches:
+    missing = busfiles.by_node(each for each in chosen if matches[each.name] == pairing.Match())
     if not missing:
         return {}
-    if not (master.connection.serial or any(node.is_adapter for node in nodes)):
+    if not (master.connection.serial or any(each.is_adapter for each in objects)):
         raise MaxiError(
             f"the modem may be the blank node; use --to, or give it id {identifiers.ADAPTER_ID}"
         )
+    node = next(iter(missing.values()))
+    count = len(node[0].device.objects)
+    blank = pairing.spares(described.entries, objects, count)
     if len(missing) != 1 or len(blank) != 1:
+        spare = "blank one" if count == 1 else f"with {count} objects that have no id"
         raise NodeError(
-            f"--replace needs one missing node and one blank one, and found {len(missing)} and "
+            f"--replace needs one missing node and one {spare}, and found {len(missing)} and "
             f"{len(blank)}; choose with --node and --to"
         )
-    return {missing[0]: blank[0].serial}
+    return pairing.assign(node, Address(blank[0]), False, pairing.ids_of(objects))
 
 
 def _remark_on_speed(master: Master, described: BusFile) -> None:
@@ -196,7 +216,7 @@ def _remark_on_speed(master: Master, described: BusFile) -> None:
 
 def _report_change(as_json: bool, change: plan.Change) -> None:
     row = change.summary()
-    heading = f"{row['name']}: {row['state']}" + (f" ({row['serial']})" if row["serial"] else "")
+    heading = f"{row['name']}: {row['state']}" + (f" ({row['address']})" if row["address"] else "")
     report(as_json, row, "\n  ".join([heading, *row["differences"]]))
 
 

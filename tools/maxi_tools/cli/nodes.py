@@ -1,4 +1,4 @@
-"""The commands that find, read and change single nodes."""
+"""The commands that find, read and change single objects."""
 
 import re
 from typing import Annotated
@@ -14,6 +14,7 @@ from maxi_tools.errors import MaxiError, NodeError
 from maxi_tools.files.devices import readback
 from maxi_tools.files.textfiles import refuse_unknown_keys
 from maxi_tools.installation import plan, survey
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.master import Master
 from maxi_tools.notation import identifiers, speeds
 
@@ -29,7 +30,7 @@ def scan(
     limit: Annotated[float, typer.Option(min=1, help="Seconds after which to give up.")] = 120,
     as_json: AsJson = False,
 ) -> None:
-    """List every node, with its errors."""
+    """List every object of every node, with its errors."""
     with master_on(bus, speed) as master:
         nodes = [node for node in survey.scan(master, limit) if not node.is_own]
         speed = speeds.name(master.connection.speed)
@@ -38,7 +39,7 @@ def scan(
         row = node.summary()
         notes = row["errors"] + ([f"DUPLICATE {node.duplicate}"] if node.duplicate else [])
         base = "" if row["base"] in (None, DEFAULT_BASE) else f"@{row['base']}"
-        table.add_row(row["serial"], f"{row['id'] or '-'}{base}", row["object"], ", ".join(notes))
+        table.add_row(row["address"], f"{row['id'] or '-'}{base}", row["object"], ", ".join(notes))
         if as_json:
             report(True, row, "")
     if not nodes:
@@ -59,12 +60,13 @@ def get(
 ) -> None:
     """Read a node's settings by the keys of a device file, and its state."""
     with master_on(bus, speed) as master:
-        serial = survey.find(master, node)
+        address = survey.find(master, node)
         # Not attribute 1: a read of it would end any forcing.
-        found = master.read_all(serial, (0, 2, 3, *survey.SETTINGS))
+        found = master.read_all(address, (0, 2, 3, *survey.SETTINGS))
     hours = [words.get(found[fields.HOUR_COUNTER], each) for each in (fields.HOURS, fields.MINUTES)]
     known = readback.to_keys(found) | {
-        "serial": identifiers.spell(serial),
+        "serial": identifiers.spell(address.identifier),
+        "address": str(address),
         "hours": "{}:{:02}".format(*hours),
         "consumed": f"{found[fields.CONSUMED_VALUE]:09X}",
         "errors": survey.error_names(found[fields.ERROR_WORD]),
@@ -92,9 +94,9 @@ def set_keys(
         listed = re.findall(r"[^\s\[\]\"',;]+", value)
         keys[key.strip().lower()] = listed if value.strip().startswith("[") else value
     with master_on(bus, speed) as master:
-        serial = survey.find(master, node)
-        found = master.read_all(serial, survey.SETTINGS)
-        change = plan.Change(node, serial, readback.with_keys(found, keys, node), found)
+        address = survey.find(master, node)
+        found = master.read_all(address, survey.SETTINGS)
+        change = plan.Change(node, address, readback.with_keys(found, keys, node), found)
         if change.moves:
             plan.refuse_twins([change], survey.scan(master))
         summary = change.summary()
@@ -112,26 +114,26 @@ def identify(
 ) -> None:
     """Make a node's status LED flash in pairs, to find it."""
     with master_on(bus, speed) as master:
-        serial = survey.find(master, node)
-        found = master.read_all(serial, (fields.CONSUMED_VALUE, fields.OBJECT_SPECIFICATION))
+        address = survey.find(master, node)
+        found = master.read_all(address, (fields.CONSUMED_VALUE, fields.OBJECT_SPECIFICATION))
         if light and readback.object_name(found) != "lamp":
             raise MaxiError(
                 f"{node} is not a lamp, and its outputs may move something; omit --light"
             )
         if light:
-            master.refuse_if_locked(serial)
-        remark(f"{identifiers.spell(serial)} flashes for {seconds} s.")
+            master.refuse_if_locked(address)
+        remark(f"{identifiers.spell(address.identifier)} flashes for {seconds} s.")
         try:
-            _flash(master, serial, seconds, light)
+            _flash(master, address, seconds, light)
         except KeyboardInterrupt:
             remark("Stopped.")
         if light:
-            master.write(serial, fields.CONSUMED_VALUE, found[fields.CONSUMED_VALUE])
+            master.write(address, fields.CONSUMED_VALUE, found[fields.CONSUMED_VALUE])
 
 
-def _flash(master: Master, serial: bytes, seconds: int, light: bool) -> None:
+def _flash(master: Master, address: Address, seconds: int, light: bool) -> None:
     for level in (_FULL_LIGHT, _NO_LIGHT) * seconds:
-        master.read(serial, fields.SERIAL_NUMBER)
+        master.read(address, fields.SERIAL_NUMBER)
         if light:
-            master.write(serial, fields.CONSUMED_VALUE, level)
+            master.write(address, fields.CONSUMED_VALUE, level)
         master.connection.pause(0.5)

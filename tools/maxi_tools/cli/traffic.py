@@ -30,7 +30,7 @@ app = typer.Typer()
 
 _KINDS = {kind: kind for kind in ("implicit", "group", "network", "read", "write")}
 
-Target = Annotated[str, typer.Argument(metavar="ID", help="Or a node's name in --file.")]
+Target = Annotated[str, typer.Argument(metavar="ID", help="Or a name in --file, like room.fan.")]
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # a value may be negative
@@ -112,7 +112,7 @@ def monitor(
     """Show the telegrams on the bus, until Ctrl-C."""
     names = names_in(file)
     watch = Watch(
-        ids={names.identifier(each) for each in ids or ()},
+        ids={each for name in ids or () for each in names.identifiers(name)},
         kinds={pick(each, _KINDS) for each in kinds or ()},
         changes_only=changes,
         shows_passwords=passwords,

@@ -2,17 +2,17 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from maxi.attributes import fields, serial
 from maxi.attributes.table import Attributes
 from maxi_tools.errors import MaxiError, located
 from maxi_tools.files import devices
-from maxi_tools.files.devices import Device, DeviceObject, values
+from maxi_tools.files.devices import Device, DeviceObject, values, wiring
 from maxi_tools.files.textfiles import read_toml, refuse_unknown_keys
 from maxi_tools.notation import identifiers, speeds
 
@@ -20,12 +20,22 @@ FORMAT = 1
 MOST_NODES = 1000
 MOST_CHARACTERS = 2_000_000
 
-Section = tuple[str, Mapping[str, object], dict[int, int]]  # a name, keys, and whole attributes
+# Enough for any kind of object to pass the check of its pins.
+_STAND_IN_PINS = {"input_0": 0, "output_0": 1, "output_4": 2, "output_5": 3}
 
 ENTITIES = (
     *("light", "button", "sensor", "keys", "lock"),
     *(f"{side}-{pin}" for side in ("input", "output") for pin in range(4)),
 )
+
+
+class Section(NamedTuple):
+    """A node or one of its objects, as it is written."""
+
+    name: str
+    keys: Mapping[str, object]
+    words: dict[int, int]  # whole attributes
+    objects: Sequence["Section"] = ()
 
 
 @dataclass(frozen=True)
@@ -82,9 +92,23 @@ class Entry:
         return ".".join(filter(None, (self.node, self.object.name)))
 
     @property
+    def has_neighbours(self) -> bool:
+        return len(self.device.objects) > 1
+
+    @property
+    def heading(self) -> str:
+        """Of its section in a bus file."""
+        return f"[nodes.{self.node}{f'.objects.{self.object.name}' if self.object.name else ''}]"
+
+    @property
     def serial(self) -> bytes | None:
         word = self.device.words[fields.SERIAL_NUMBER]
         return serial.to_identifier(word) if serial.is_usable(word) else None
+
+    @cached_property
+    def address(self) -> tuple[bytes, int] | None:
+        """Its `id` and base."""
+        return self.object.address
 
     @property
     def attributes(self) -> Attributes:
@@ -101,6 +125,13 @@ class BusFile:
     def nodes(self) -> list[Entry]:
         """The first entry of each."""
         return [each for each in self.entries if not each.place]
+
+
+def by_node(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
+    nodes: dict[str, list[Entry]] = {}
+    for each in entries:
+        nodes.setdefault(each.node, []).append(each)
+    return nodes
 
 
 def load(path: Path) -> BusFile:
@@ -125,12 +156,16 @@ def load(path: Path) -> BusFile:
 
 def to_text(speed: int, nodes: Iterable[Section]) -> str:
     lines = [f"format = {FORMAT}", f'speed = "{speeds.name(speed)}"']
+    return "\n".join([*lines, *_lines("nodes", nodes)]) + "\n"
+
+
+def _lines(parent: str, sections: Iterable[Section]) -> Iterator[str]:
     quoted = partial(json.dumps, ensure_ascii=False)
-    for name, keys, words in nodes:
-        section = f"nodes.{quoted(name)}"
-        lines += ["", f"[{section}]", *(f"{key} = {quoted(each)}" for key, each in keys.items())]
-        lines += [f"[{section}.attributes]", *(f'{n} = "{w:09X}"' for n, w in words.items())]
-    return "\n".join(lines) + "\n"
+    for name, keys, words, objects in sections:
+        path = f"{parent}.{quoted(name)}"
+        yield from ("", f"[{path}]", *(f"{key} = {quoted(each)}" for key, each in keys.items()))
+        yield from (f"[{path}.attributes]", *(f'{n} = "{w:09X}"' for n, w in words.items()))
+        yield from _lines(f"{path}.objects", objects)
 
 
 def _entries(name: str, given: dict[str, Any], speed: int, path: Path) -> list[Entry]:
@@ -147,7 +182,8 @@ def _entries(name: str, given: dict[str, Any], speed: int, path: Path) -> list[E
         file = path.parent / str(given["file"]).replace("\\", "/")
         folder = folder if "script" in keys else file.parent
         keys = devices.merged(read_toml(file, devices.FORMAT) | {"speed": speeds.name(speed)}, keys)
-    device = devices.from_keys({"speed": speeds.name(speed)} | keys, where, folder)
+    build = devices.from_keys if "file" in given or not _omits_pins(keys) else _without_pins
+    device = build({"speed": speeds.name(speed)} | keys, where, folder)
     if device.speed() != speed:
         raise MaxiError(f"{where}: speed differs from the bus's; remove it")
     entries = []
@@ -158,6 +194,30 @@ def _entries(name: str, given: dict[str, Any], speed: int, path: Path) -> list[E
             raise MaxiError(f"{where}: a name or a unit may hold only printable characters")
         entries.append(Entry(name, device, place, unit, position_m, _sharing(own, where)))
     return entries
+
+
+def _omits_pins(keys: Mapping[str, Any]) -> bool:
+    sections = keys.get("objects")
+    return isinstance(sections, dict) and all(
+        isinstance(each, dict) and "pins" not in each for each in sections.values()
+    )
+
+
+def _without_pins(keys: Mapping[str, Any], where: str, folder: Path) -> Device:
+    """Sections that do not tell their pins, as in a backup. Any of them may then be connected.
+
+    Nor does such a file tell what they need of the Pico, so each is checked by itself.
+    """
+    sections = keys["objects"]
+    blanks = {name: {"object": "blank"} for name in sections}
+    node = devices.from_keys({**keys, "objects": blanks}, where, folder)
+    objects = []
+    for place, (name, own) in enumerate(sections.items()):
+        among_blanks = blanks | {name: own | {"pins": _STAND_IN_PINS}}
+        built = devices.from_keys({**keys, "objects": among_blanks}, where, folder).objects[place]
+        options = {k: each for k, each in built.options.items() if k not in wiring.UNCONNECTED}
+        objects.append(replace(built, options=options))
+    return replace(node, objects=objects)
 
 
 def _take_object_keys(sections: object) -> dict[str, dict[str, object]]:

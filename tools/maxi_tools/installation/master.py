@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 
 from maxi.attributes import errors, fields, words
 from maxi.attributes.passwords import PASSWORDS, guard_of
-from maxi.wire.identifier import DEFAULT_BASE, explicit_header, network
+from maxi.wire.identifier import network
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import NodeError, PasswordError
-from maxi_tools.notation import identifiers
+from maxi_tools.installation.address import Address
 from maxi_tools.notation.telegrams import Telegram
 
 LOCKOUT = "it refuses every write for 5 minutes, and each try starts that time again"
@@ -40,41 +40,38 @@ class Master:
                     return heard
         return None
 
-    def read(self, identifier: bytes, attribute: int) -> int:
-        answer = self.poll(explicit_header(identifier, DEFAULT_BASE, attribute, True))
+    def read(self, address: Address, attribute: int) -> int:
+        answer = self.poll(address.read_header(attribute))
         if not (answer and answer.data and len(answer.data) == words.BITS // 4):
-            raise NodeError(f"{identifiers.spell(identifier)} does not answer; try maxi scan")
+            raise NodeError(f"{address} does not answer; try maxi scan")
         return int(answer.data, 16)
 
-    def read_all(self, serial: bytes, attributes: Iterable[int]) -> dict[int, int]:
-        return {number: self.read(serial, number) for number in attributes}
+    def read_all(self, address: Address, attributes: Iterable[int]) -> dict[int, int]:
+        return {number: self.read(address, number) for number in attributes}
 
-    def refuse_if_locked(self, serial: bytes) -> None:
-        if has_bit(self.read(serial, fields.ERROR_WORD), errors.WRONG_PASSWORD):
-            raise PasswordError(f"{identifiers.spell(serial)} has had a wrong password: {LOCKOUT}")
+    def refuse_if_locked(self, address: Address) -> None:
+        if has_bit(self.read(address, fields.ERROR_WORD), errors.WRONG_PASSWORD):
+            raise PasswordError(f"{address} has had a wrong password: {LOCKOUT}")
 
-    def write(self, serial: bytes, attribute: int, word: int) -> int:
+    def write(self, address: Address, attribute: int, word: int) -> int:
         """One write, after `refuse_if_locked`. Returns the error word."""
-        header = explicit_header(serial, DEFAULT_BASE, attribute, False)
+        header = address.write_header(attribute)
         number = password_number(attribute)
         self.connection.send(_signed(header, word, self.password(number)))
-        error_word = self.read(serial, fields.ERROR_WORD)
+        error_word = self.read(address, fields.ERROR_WORD)
         if has_bit(error_word, errors.WRONG_PASSWORD):
-            raise PasswordError(
-                f"password {number} is wrong for {identifiers.spell(serial)}: {LOCKOUT}"
-            )
+            raise PasswordError(f"password {number} is wrong for {address}: {LOCKOUT}")
         return error_word
 
-    def save(self, serial: bytes, attribute: int, word: int) -> None:
+    def save(self, address: Address, attribute: int, word: int) -> None:
         """§6a.1: to RAM, and by a second write to flash."""
-        self.write(serial, attribute, word)
-        failed = has_bit(self.write(serial, attribute, word), errors.SAVE_FAILED)
-        found = self.read(serial, attribute)
-        name = identifiers.spell(serial)
+        self.write(address, attribute, word)
+        failed = has_bit(self.write(address, attribute, word), errors.SAVE_FAILED)
+        found = self.read(address, attribute)
         if found != word:
-            raise NodeError(f"{name} holds {found:09X} in attribute {attribute}, not {word:09X}")
+            raise NodeError(f"{address} holds {found:09X} in attribute {attribute}, not {word:09X}")
         if failed:
-            raise NodeError(f"{name} could not save attribute {attribute} to its flash")
+            raise NodeError(f"{address} could not save attribute {attribute} to its flash")
 
     def write_network(self, number: int, word: int, password: int) -> None:
         """To every node at once."""
@@ -89,16 +86,16 @@ class Writer:
         self._password = password
         self._is_wrong = False
 
-    def write(self, connection: Connection, serial: bytes, attribute: int, word: int) -> None:
+    def write(self, connection: Connection, address: Address, attribute: int, word: int) -> None:
         if self._is_wrong:
             number = password_number(attribute)
             raise PasswordError(
                 f"password {number} is wrong; start again with the right MAXI_PASSWORD_{number}"
             )
         master = Master(connection, self._password)
-        master.refuse_if_locked(serial)
+        master.refuse_if_locked(address)
         try:
-            master.write(serial, attribute, word)
+            master.write(address, attribute, word)
         except PasswordError:
             self._is_wrong = True
             raise

@@ -4,7 +4,7 @@ from maxi.attributes import errors, fields, words
 from maxi.attributes.passwords import PASSWORDS
 from maxi_tools.errors import MaxiError, NodeError, PasswordError
 from maxi_tools.installation.master import LOCKOUT, Master, has_bit
-from maxi_tools.installation.survey import Found, scan
+from maxi_tools.installation.survey import Found, by_node, scan
 from maxi_tools.notation import speeds
 
 _SETTLE_S = 0.5
@@ -43,14 +43,15 @@ def change_password(master: Master, number: int, new: int) -> list[Found]:
 
 
 def _ready_nodes(master: Master) -> list[Found]:
+    """The first object of each, which stands for it."""
     nodes = scan(master)
     if not all(node.words for node in nodes):  # as when another PC's adapter has just left
         nodes = scan(master)
-    nodes = [node for node in nodes if not node.is_adapter]
+    nodes = [objects[0] for objects in by_node(nodes).values()]
     if not nodes:
         raise NodeError(f"no node answers at {speeds.name(master.connection.speed)}")
     for node in nodes:
-        master.refuse_if_locked(node.serial)
+        master.refuse_if_locked(node.address)
     return nodes
 
 
@@ -68,11 +69,11 @@ def _word(number: int, password: int, speed: int) -> int:
 
 
 def _with_bit(master: Master, nodes: list[Found], bit: int) -> list[Found]:
-    serials = {node.serial for node in nodes}
+    addresses = {node.address for node in nodes}
     return [
         node
         for node in scan(master)
-        if node.serial in serials and has_bit(node.words.get(fields.ERROR_WORD, 0), bit)
+        if node.address in addresses and has_bit(node.words.get(fields.ERROR_WORD, 0), bit)
     ]
 
 

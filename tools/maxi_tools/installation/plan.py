@@ -1,4 +1,4 @@
-"""Pairs the nodes of a file with those on the bus, and makes the one like the other."""
+"""Compares the objects on the bus with a file's, and makes the one like the other."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -11,59 +11,65 @@ from platformdirs import user_state_path
 from maxi.attributes import fields, words
 from maxi_tools.errors import MaxiError, PasswordError
 from maxi_tools.files import devices
-from maxi_tools.files.busfiles import Entry
+from maxi_tools.files.busfiles import Entry, by_node
 from maxi_tools.files.devices import readback
 from maxi_tools.files.devices.keys import OBJECTS
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.master import Master, password_number
-from maxi_tools.installation.survey import SETTINGS, Found
+from maxi_tools.installation.pairing import Matches
+from maxi_tools.installation.survey import SETTINGS, SHARED, Found
 from maxi_tools.notation import identifiers
 
 # So that after an interruption a node is either still a spare, or is known by its identifier.
 _ORDER = (14, 15, 9, 10, 11, 5, 7, 8, 6, 4, 12)
-_MAKERS_OWN = (14, 15)
+
+# Options that have another name than their key.
+_KEYS = {"inputs": "pins", "outputs": "pins", "pwm_hz": "pwm"}
 
 
 @dataclass
 class Change:
     name: str
-    serial: bytes | None  # None if it is missing
+    address: Address | None  # under the serial number, or None if it is missing
     wanted: Mapping[int, int]
     found: Mapping[int, int] = field(default_factory=dict)
     is_swapped: bool = False
+    misfit: str = ""  # then nothing is written, since it might go to the wrong pins
     rewrite: bool = False
 
     @property
     def attributes(self) -> list[int]:
         """Those to write."""
-        if not self.serial:
+        if not self.address or self.misfit:
             return []
         # After an interruption a value may be in RAM only, which no read can tell.
-        unfinished = [n for n in _ORDER if _journal(self.serial, n).exists()]
+        unfinished = [n for n in _ORDER if _journal(self.address, n).exists()]
         return [
             number
             for number in _ORDER
-            if (number not in _MAKERS_OWN or self.wanted[number] != words.ALL_ONES)
+            if (number not in SHARED or self.wanted[number] != words.ALL_ONES)
             and (self.wanted[number] != self.found[number] or self.rewrite or number in unfinished)
         ]
 
     @property
-    def address(self) -> tuple[bytes, int] | None:
-        return devices.address(devices.to_attributes(self.wanted))
+    def by_id(self) -> Address | None:
+        return Address.by_id(self.wanted)
 
     @property
     def moves(self) -> bool:
-        return self.address not in (None, devices.address(devices.to_attributes(self.found)))
+        return self.by_id not in (None, Address.by_id(self.found))
 
     @property
     def state(self) -> str:
-        if not self.serial:
+        if not self.address:
             return "missing"
-        return "swapped" if self.is_swapped else "changed" if self.attributes else "ok"
+        differs = self.attributes or self.misfit
+        return "swapped" if self.is_swapped else "changed" if differs else "ok"
 
     def differences(self) -> list[str]:
         """By key where keys can say it, and otherwise by attribute."""
         if not self.attributes:
-            return []
+            return [self.misfit] if self.misfit else []
         before, after = readback.to_keys(self.found), readback.to_keys(self.wanted)
         start = dict(self.found)
         if before["object"] != after["object"]:
@@ -85,10 +91,11 @@ class Change:
         ]
 
     def summary(self) -> dict[str, Any]:
-        serial = identifiers.spell(self.serial) if self.serial else None
+        address = self.address
         return {
             "name": self.name,
-            "serial": serial,
+            "serial": identifiers.spell(address.identifier) if address else None,
+            "address": str(address) if address else None,
             "state": self.state,
             "differences": self.differences(),
         }
@@ -98,43 +105,31 @@ def show(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def pair(entries: list[Entry], nodes: list[Found]) -> dict[str, Found | None]:
-    """By serial number first. An entry that is left over gets the node with its id and base.
-
-    Blank entries come last, so that a spare which has been given a job is not made blank again.
-    """
-    by_serial = {node.serial: node for node in nodes if node.words}
-    places = {each.name: devices.address(each.attributes) for each in entries}
-    named = [each for each in entries if places[each.name]]
-    pairs = {each.name: by_serial.pop(each.serial or b"", None) for each in named}
-    for entry in named:
-        matches = [node for node in by_serial.values() if node.address == places[entry.name]]
-        if not pairs[entry.name] and len(matches) == 1:
-            pairs[entry.name] = by_serial.pop(matches[0].serial)
-    rest = [each for each in entries if not places[each.name]]
-    return pairs | {each.name: by_serial.pop(each.serial or b"", None) for each in rest}
+def compare(master: Master, entries: list[Entry], matches: Matches) -> list[Change]:
+    """What a node's objects share is left to the first of them."""
+    changes, seen = [], set()
+    for entry in entries:
+        (address, misfit), wanted = matches[entry.name], entry.object.words
+        found = master.read_all(address, SETTINGS) if address else {}
+        is_swapped = bool(address and entry.serial not in (None, address.identifier))
+        if entry.node in seen:
+            wanted = wanted | dict.fromkeys(SHARED, words.ALL_ONES)
+        seen.add(entry.node)
+        changes.append(Change(entry.name, address, wanted, found, is_swapped, misfit))
+    return changes
 
 
-def without_used_spares(entries: list[Entry], serials: Mapping[str, bytes | None]) -> list[Entry]:
-    """Less the blank entries whose node has gone to another entry."""
-    taken = {serials[each.name] for each in entries if each.object.kind != "blank"} - {None}
-    return [each for each in entries if each.object.kind != "blank" or each.serial not in taken]
-
-
-def compare(master: Master, entry: Entry, serial: bytes | None) -> Change:
-    found = master.read_all(serial, SETTINGS) if serial else {}
-    return Change(entry.name, serial, entry.object.words, found, entry.serial not in (None, serial))
-
-
-def refuse_twins(changes: list[Change], nodes: list[Found]) -> None:
-    """Two nodes with one id and base would answer together, and be written together."""
-    moved = {each.serial: each.address for each in changes if each.serial}
-    places = {node.serial: node.address for node in nodes} | moved
-    for change in changes:
-        twins = [s for s, place in places.items() if place == change.address and s != change.serial]
-        if change.serial and change.moves and twins:
+def refuse_twins(changes: list[Change], objects: list[Found]) -> None:
+    """Two objects with one id and base would answer together, and be written together."""
+    moved = {each.address: each for each in changes if each.address and not each.misfit}
+    ids = {each.address: each.by_id for each in objects} | {a: c.by_id for a, c in moved.items()}
+    for address, change in moved.items():
+        twins = [
+            other for other, by_id in ids.items() if by_id == change.by_id and other != address
+        ]
+        if change.moves and twins:
             raise MaxiError(
-                f"{change.name}: {identifiers.spell(twins[0])} would have the same id and base; "
+                f"{change.name}: {twins[0]} would have the same id and base; "
                 "unplug it, or give one another base"
             )
 
@@ -146,13 +141,13 @@ def ask_for_passwords(master: Master, changes: list[Change]) -> None:
 
 
 def carry_out(master: Master, changes: list[Change], on_saved: Callable[[], object]) -> None:
-    work = [(each.serial, each.wanted, each.attributes) for each in changes if each.serial]
-    for serial, wanted, numbers in work:
+    work = [(each.address, each.wanted, each.attributes) for each in changes if each.address]
+    for address, wanted, numbers in work:
         if not numbers:
             continue
-        master.refuse_if_locked(serial)
+        master.refuse_if_locked(address)
         for number in numbers:
-            journal = _journal(serial, number)
+            journal = _journal(address, number)
             was_unfinished = journal.exists()
             try:
                 journal.parent.mkdir(parents=True, exist_ok=True)
@@ -160,7 +155,7 @@ def carry_out(master: Master, changes: list[Change], on_saved: Callable[[], obje
             except OSError as error:
                 raise MaxiError(f"cannot write {journal}: {error.strerror}") from None
             try:
-                master.save(serial, number, wanted[number])
+                master.save(address, number, wanted[number])
             except PasswordError:
                 if not was_unfinished:
                     journal.unlink(missing_ok=True)
@@ -169,19 +164,25 @@ def carry_out(master: Master, changes: list[Change], on_saved: Callable[[], obje
             on_saved()
 
 
-def only_by_flashing(entry: Entry) -> list[str]:
-    """What the description has that no attribute write can carry."""
-    options = entry.object.options
-    names = {"source" if name.startswith("adc_") else name for name in options} - {"values"}
+def only_by_flashing(entries: list[Entry]) -> dict[str, list[str]]:
+    """For each node that has any, the keys that no attribute write can carry."""
+    found = {name: set().union(*map(_flashed_keys, own)) for name, own in by_node(entries).items()}
+    return {name: sorted(keys) for name, keys in found.items() if keys}
+
+
+def _flashed_keys(entry: Entry) -> set[str]:
+    options = entry.object.options.keys() - {"values"}
+    names = {"source" if name.startswith("adc_") else _KEYS.get(name, name) for name in options}
     names |= {"script"} if entry.device.script else set()
-    names |= set() if entry.attributes[fields.FAST_POLL] else {"fast_poll"}
-    return sorted(names)
+    return names | (set() if entry.attributes[fields.FAST_POLL] else {"fast_poll"})
 
 
 def _defaults(name: str) -> dict[int, int]:
     return devices.from_keys({"object": name}, name).words if name in OBJECTS else {}
 
 
-def _journal(serial: bytes, attribute: int) -> Path:
+def _journal(address: Address, attribute: int) -> Path:
     """An empty file that is there while the attribute is being saved."""
-    return user_state_path("maxi-node") / "unfinished" / f"{serial.hex().upper()}-{attribute}"
+    owner = Address(address.identifier) if attribute in SHARED else address
+    name = f"{str(owner).removeprefix('serial:')}-{attribute}"
+    return user_state_path("maxi-node") / "unfinished" / name

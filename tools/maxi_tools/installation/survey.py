@@ -1,19 +1,23 @@
-"""Finds the nodes on a bus by a group poll (§2.7), and says what each is."""
+"""Finds the objects on a bus by a group poll (§2.7), and says what each is."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from maxi.attributes import errors, fields, serial
+from maxi.attributes import errors, fields, words
 from maxi.wire.identifier import EVERY_GROUP, group
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import MaxiError, NodeError
-from maxi_tools.files import devices
-from maxi_tools.files.devices import readback
+from maxi_tools.files.devices import MOST_OBJECTS, readback
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.master import Master, has_bit
+from maxi_tools.installation.roll_call import RollCall, up_to
 from maxi_tools.notation import identifiers
 
-SETTINGS = (4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 15)
+SHARED = (14, 15)  # the maker's own, which a node has once for all its objects (§6a.1)
+SETTINGS = (4, 5, 6, 7, 8, 9, 10, 11, 12, *SHARED)
 OUTLINE = (fields.PUBLISHER_ID, fields.OBJECT_BASE[0], fields.OBJECT_SPECIFICATION)
 
 _ANSWER_BYTES = 13
@@ -47,56 +51,75 @@ _ERRORS = {
 
 
 def error_names(word: int) -> list[str]:
-    return [name for bit, name in sorted(_ERRORS.items()) if has_bit(word, bit)]
+    names = {bit: name for bit, name in sorted(_ERRORS.items()) if has_bit(word, bit)}
+    # No value is both, so that is how a sensor's driver says that it has none.
+    if names.keys() >= {errors.VALUE_TOO_LOW, errors.VALUE_TOO_HIGH}:
+        del names[errors.VALUE_TOO_HIGH]
+        names[errors.VALUE_TOO_LOW] = "sensor failed"
+    return list(names.values())
 
 
 @dataclass
 class Found:
-    serial: bytes
+    """One object."""
+
+    address: Address  # under the serial number
     words: dict[int, int] = field(default_factory=dict)  # none, if it did not answer in time
-    duplicate: str | None = None  # what it shares with another node
-    is_own: bool = False
+    duplicate: str | None = None  # what it shares with another
+    is_own: bool = False  # it is the PC's way onto the bus
 
     @property
-    def address(self) -> tuple[bytes, int] | None:
-        return devices.address(devices.to_attributes(self.words))
+    def serial(self) -> bytes:
+        return self.address.identifier
+
+    @property
+    def by_id(self) -> Address | None:
+        return Address.by_id(self.words)
+
+    @property
+    def kind(self) -> str | None:
+        return (readback.object_name(self.words) or "unknown") if self.words else None
 
     @property
     def is_adapter(self) -> bool:
-        identifier = self.address[0] if self.address else None
+        identifier = self.by_id.identifier if self.by_id else None
         return self.is_own or identifier == identifiers.parse(identifiers.ADAPTER_ID)
 
-    @property
-    def is_blank(self) -> bool:
-        return self.summary()["object"] == "blank" and not (self.address or self.is_adapter)
-
     def __str__(self) -> str:
-        return identifiers.spell(self.serial)
+        return str(self.address)
 
     def summary(self) -> dict[str, Any]:
-        address, words = self.address, self.words
+        by_id, known = self.by_id, self.words
         return {
-            "serial": str(self),
-            "id": identifiers.spell(address[0]) if address else None,
-            "base": address[1] if address else None,
-            "object": (readback.object_name(words) or "unknown") if words else None,
-            "errors": error_names(words[fields.ERROR_WORD]) if words else ["no answer"],
+            "serial": identifiers.spell(self.serial),
+            "id": identifiers.spell(by_id.identifier) if by_id else None,
+            "base": by_id.base if by_id else None,
+            "object": self.kind,
+            "errors": error_names(known[fields.ERROR_WORD]) if known else ["no answer"],
             "duplicate": self.duplicate,
+            "address": str(self),
         }
 
 
-def _call_the_roll(connection: Connection, end: float) -> Counter[bytes]:
-    """How often each serial number answers."""
+def by_node(objects: Iterable[Found]) -> dict[bytes, list[Found]]:
+    """By serial number, less the nodes that are nothing but an adapter."""
+    nodes = defaultdict(list)
+    for each in objects:
+        nodes[each.serial].append(each)
+    return {serial: own for serial, own in nodes.items() if not all(o.is_adapter for o in own)}
+
+
+def _call_the_roll(connection: Connection, end: float) -> Counter[Address]:
+    """How often each object answers."""
     connection.pause(0)
     connection.send(group(EVERY_GROUP))
-    answers: Counter[bytes] = Counter()
+    roll_call, answers = RollCall(), Counter[Address]()
     gap_s = connection.patience_s(_ANSWER_BYTES)
     quiet_at = connection.now() + gap_s
     while (left_s := min(quiet_at, end) - connection.now()) > 0:
         for heard in connection.listen(left_s):
-            is_answer = heard.kind == "read" and heard.attribute == fields.SERIAL_NUMBER
-            if heard.ok and is_answer and heard.data and serial.is_usable(int(heard.data, 16)):
-                answers[serial.to_identifier(int(heard.data, 16))] += 1
+            if address := roll_call.answerer(heard):
+                answers[address] += 1
                 quiet_at = max(quiet_at, connection.now() + gap_s - _SPREAD_S)  # they may queue
     return answers
 
@@ -109,39 +132,62 @@ def scan(master: Master, limit_s: float = 120) -> list[Found]:
     if max(answers.values(), default=0) > 1:  # it may have been a log-on, or another's poll
         again = _call_the_roll(connection, end)
         answers = Counter({each: min(count, again[each] or 1) for each, count in answers.items()})
-    nodes = [Found(each, is_own=each == connection.serial) for each in sorted(answers)]
-    for node in nodes:
+    addresses = {each for address in answers for each in up_to(address)}
+    objects: list[Found] = []
+    for address in sorted(addresses, key=lambda each: (each.identifier, each.place)):
+        if not address.place:
+            first = Found(address)
+        elif first.by_id and first.by_id.identifier == first.serial and not answers[first.address]:
+            continue  # the answer was the first object's, whose `id` is the serial number
+        objects.append(found := Found(address) if address.place else first)
         if connection.now() < end:
-            try:
-                node.words = master.read_all(node.serial, (fields.ERROR_WORD, *OUTLINE))
-            except NodeError:
-                continue
-    addresses = Counter(node.address for node in nodes if not node.is_adapter)
-    for node in nodes:
-        if answers[node.serial] > 1:
-            node.duplicate = "serial"
-        elif node.address and addresses[node.address] > 1:
-            node.duplicate = "id"
-    return nodes
+            with suppress(NodeError):
+                found.words = master.read_all(address, (fields.ERROR_WORD, *OUTLINE))
+    own = [each for each in objects if each.serial == connection.serial]
+    for each in own:
+        each.is_own = len(own) == 1 or each.kind == "modem"
+    _mark_duplicates(objects, {each.identifier for each, count in answers.items() if count > 1})
+    return objects
 
 
-def find(master: Master, name: str) -> bytes:
-    """The serial number's identifier, from `serial:…`, an identifier, or one with `@BASE`."""
-    spelled, at, base = name.partition("@")
+def _mark_duplicates(objects: list[Found], doubled_serials: set[bytes]) -> None:
+    holders = Counter(each.by_id for each in objects if not each.is_adapter)
+    for each in objects:
+        if each.serial in doubled_serials:
+            each.duplicate = "serial"
+        elif each.by_id and holders[each.by_id] > 1:
+            each.duplicate = "id"
+
+
+def find(master: Master, name: str) -> Address:
+    """The address under the serial number, from `serial:…` or an `id`, with `@BASE` or without."""
+    spelled, at, digits = name.partition("@")
     identifier = identifiers.parse(spelled)
-    if at and not (base.isdecimal() and int(base) < 64):
+    if at and not (digits.isdecimal() and int(digits) < 64):
         raise MaxiError(f"{name!r}: a base runs from 0 to 63, like Q0001@2")
+    wanted = Address(identifier, int(digits)) if at else Address(identifier)
     if identifiers.is_serial(identifier):
-        return identifier
+        return _in_node(master, wanted) if wanted.place else wanted
     matches = [
-        node
-        for node in scan(master)
-        if node.address
-        and node.address[0] == identifier
-        and (not at or node.address[1] == int(base))
+        each
+        for each in scan(master)
+        if each.by_id and each.by_id.identifier == identifier and (not at or each.by_id == wanted)
     ]
     if not matches:
         raise NodeError(f"no node has the id {name}; try maxi scan")
     if len(matches) > 1:
         raise MaxiError(f"{', '.join(map(str, matches))} all have the id {name}; name one of those")
-    return matches[0].serial
+    return matches[0].address
+
+
+def _in_node(master: Master, wanted: Address) -> Address:
+    """An answer at that base would not prove an object: a node's only one has its own base too."""
+    own = [each for each in scan(master) if each.serial == wanted.identifier]
+    if any(each.address == wanted for each in own):
+        return wanted
+    if not (own and own[0].words):
+        raise NodeError(f"{wanted} does not answer; try maxi scan")
+    own_base = words.get(own[0].words[fields.OBJECT_BASE[0]], fields.OBJECT_BASE)
+    if len(own) == 1 and (wanted.base == own_base or wanted.place >= MOST_OBJECTS):
+        return own[0].address
+    raise NodeError(f"there is no object {wanted}; that node has {', '.join(map(str, own))}")

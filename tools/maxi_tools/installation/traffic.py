@@ -7,7 +7,10 @@ from maxi.attributes import fields
 from maxi.wire import timing
 from maxi.wire.signature import UNDEF, expand_type
 from maxi_tools.captures import waveform
-from maxi_tools.files.busfiles import BusFile
+from maxi_tools.errors import MaxiError
+from maxi_tools.files.busfiles import BusFile, by_node
+from maxi_tools.files.devices.values import either
+from maxi_tools.installation.address import Address, spelled_in
 from maxi_tools.installation.survey import error_names
 from maxi_tools.notation import datatypes, identifiers, telegrams
 from maxi_tools.notation.telegrams import HIDDEN, Telegram
@@ -19,7 +22,9 @@ class Names:
     """What a bus file says about each identifier."""
 
     def __init__(self, described: BusFile | None) -> None:
-        self._names: dict[str, str] = {}
+        self._nodes = by_node(described.entries if described else ())
+        self._names: dict[str, str] = {}  # by identifier
+        self._sections: dict[str, str] = {}  # by address
         self._units: dict[str, str] = {}
         self._ids: dict[str, str] = {}
         self._types: dict[str, str] = {}
@@ -30,7 +35,11 @@ class Names:
                 for number in (fields.PUBLISHER_ID, fields.SUBSCRIBER_ID)
             )
             if entry.serial:
-                self._names[identifiers.spell(entry.serial)] = entry.name
+                self._names[identifiers.spell(entry.serial)] = entry.node
+            if entry.object.name:
+                by_serial = Address.in_node(entry.serial, entry.place) if entry.serial else None
+                for address in filter(None, (by_serial, Address.by_id(entry.object.words))):
+                    self._sections.setdefault(str(address), entry.name)
             if own:
                 self._names.setdefault(own, entry.name)
                 self._ids[entry.name], self._units[own] = own, entry.unit
@@ -40,8 +49,28 @@ class Names:
                 self._note_type(followed, attributes[fields.SUBSCRIBER_TYPE], 1)
 
     def identifier(self, name: str) -> str:
-        """From a node's name, or from any spelling of an identifier."""
-        return self._ids.get(name.lower()) or identifiers.spell(identifiers.parse(name))
+        """From the name of a node or an object, or from any spelling of an identifier."""
+        first, *others = self.identifiers(name)
+        if others:
+            names = [each.name for each in self._nodes[name.lower()] if each.name in self._ids]
+            raise MaxiError(f"{name} has several objects; use {either(names)}")
+        return first
+
+    def identifiers(self, name: str) -> list[str]:
+        """A node's name stands for all of its objects."""
+        key = name.lower()
+        names = [each.name for each in self._nodes.get(key, ())] or [key]
+        if found := [self._ids[each] for each in names if each in self._ids]:
+            return found
+        try:
+            return [identifiers.spell(identifiers.parse(name))]
+        except MaxiError:
+            node = self._nodes.get(key) or self._nodes.get(key.rpartition(".")[0])
+            if not node:
+                raise
+        if key in (node[0].node, *(each.name for each in node)):
+            raise MaxiError(f"{name} has no id in the file")
+        raise MaxiError(f"the file has no {name}; use {either([each.name for each in node])}")
 
     def data_type(self, identifier: str) -> str | None:
         return self._types.get(identifier)
@@ -49,7 +78,8 @@ class Names:
     def record(self, telegram: Telegram) -> dict[str, Any]:
         is_value = isinstance(telegram.value, float)
         unit = self._units.get(telegram.id or "") if is_value else None
-        name = None if telegram.is_can else self._names.get(telegram.id or "")
+        name = self._sections.get(spelled_in(telegram)) or self._names.get(telegram.id or "")
+        name = None if telegram.is_can else name
         return asdict(telegram) | {"name": name, "unit": unit or None}
 
     def line(self, telegram: Telegram) -> str:

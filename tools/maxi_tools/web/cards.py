@@ -1,6 +1,6 @@
 """How each node appears on the page: its section, the parts of its card, and their state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from maxi_tools.installation.live.roster import Roster
@@ -25,7 +25,8 @@ def _buttons(buttons: features.Buttons, node: KnownNode) -> Parts:
     is_switch, shown = node.offer.place.is_mainly_a_control, []
     for first, control in buttons.controls.items():
         # A knob has the first control's inputs, and a lamp's second control is seldom wired.
-        is_shown = is_switch if first == SECOND_BUTTON else not buttons.has_knob
+        is_used = is_switch or node.offer.place.wiring.is_known
+        is_shown = is_used if first == SECOND_BUTTON else not buttons.has_knob
         if not is_shown:
             continue
         if control.is_all_off:
@@ -36,9 +37,14 @@ def _buttons(buttons: features.Buttons, node: KnownNode) -> Parts:
         shown += [
             {"input": first + place, "label": label + whose, "hint": hint}
             for place, label in enumerate(two if buttons.are_pairs else one)
+            if first + place in buttons.inputs
         ]
     knob: Parts = {"knob": {}} if buttons.has_knob else {}
     return knob | {"buttons": {"buttons": shown, "large": is_switch and not knob}}
+
+
+def _outputs(pins: Sequence[int], labels: Sequence[str]) -> Parts:
+    return {"outputs": {"outputs": [{"number": pin, "label": labels[pin]} for pin in pins]}}
 
 
 def _plot(measured: features.Measurement, _: KnownNode) -> Parts:
@@ -53,9 +59,9 @@ PARTS: dict[type[features.Feature], Callable[[Any, KnownNode], Parts]] = {
     features.Keys: lambda keys, _: {"keypad": {"rows": keys.rows, "columns": keys.columns}},
     features.Measurement: _plot,
     features.OtherValue: lambda *_: {"value": {}},
-    features.Contacts: lambda *_: {"contacts": {}},
-    features.Lock: lambda *_: {"outputs": {"labels": ["Unlock", "Lock"]}},
-    features.OnOffOutputs: lambda *_: {"outputs": {"labels": list("0123")}},
+    features.Contacts: lambda contacts, _: {"contacts": {"inputs": list(contacts.pins)}},
+    features.Lock: lambda lock, _: _outputs(lock.pins, ["Unlock", "Lock"]),
+    features.OnOffOutputs: lambda outputs, _: _outputs(outputs.pins, "0123"),
     features.AnalogOutput: lambda *_: {"meter": {}},
 }
 

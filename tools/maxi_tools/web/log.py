@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
+from maxi_tools.installation.address import spelled_in
 from maxi_tools.installation.live import routine
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.installation.traffic import Names, errors_in, without_password
@@ -51,7 +52,7 @@ class Log:
     def _row(self, number: int, at: float, heard: Telegram, is_routine: bool) -> dict[str, Any]:
         telegram = without_password(heard)
         record = self._names.record(telegram)
-        if not telegram.is_can and (node := self._nodes.get(telegram.id or "")):
+        if not telegram.is_can and (node := self._nodes.get(spelled_in(telegram))):
             record["name"] = node.name
         meaning = telegram.meaning()
         words = [meaning[:_LONGEST_TEXT] + "…" * (len(meaning) > _LONGEST_TEXT), record["unit"]]

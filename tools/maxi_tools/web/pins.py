@@ -4,20 +4,24 @@ import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
+from maxi.objects.outputs import FULL_LEVEL
 from maxi_tools.connections.adapter import Adapter
 from maxi_tools.connections.connection import Connection
 from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.files.busfiles import BusFile
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.live.line import Line
 from maxi_tools.installation.model.features import PINS, AnalogOutput, Keys, Light, pin_bit
 from maxi_tools.installation.model.features.inputs import analog_input
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.notation import identifiers
-from maxi_tools.sim import Node, server
+from maxi_tools.sim import server
+from maxi_tools.sim.node_object import NodeObject
 
 _DEBOUNCE_S = 0.04
 _QUADRATURE_S = 0.005
 _ANALOG_OUTPUT = 6
+_WHITES = (2, 3)  # the outputs for cold and warm
 _ANALOG_AT_START = {"celsius": 21.5, "share": 0.5}
 
 
@@ -26,11 +30,17 @@ class Simulation:
 
     def __init__(self, described: BusFile) -> None:
         self._bus, nodes = server.build(described)
-        self.entries = {identifiers.parse(nodes[e.name].serial): e for e in described.entries}
-        self._nodes = {serial: nodes[entry.name] for serial, entry in self.entries.items()}
+        self.entries = {
+            Address.in_node(identifiers.parse(nodes[each.node].serial), each.place): each
+            for each in described.entries
+        }
+        self._objects = {
+            address: nodes[entry.node].objects[entry.object.name]
+            for address, entry in self.entries.items()
+        }
 
-    def __getitem__(self, node: KnownNode) -> Node:
-        return self._nodes[node.address.identifier]
+    def __getitem__(self, node: KnownNode) -> NodeObject:
+        return self._objects[node.address]
 
     @contextmanager
     def open(self) -> Iterator[Connection]:
@@ -95,16 +105,23 @@ class Pins:
 
         await self._line.do(move)
 
-    async def _touch(self, node: KnownNode, action: Callable[[Node], None]) -> None:
+    async def _touch(self, node: KnownNode, action: Callable[[NodeObject], None]) -> None:
         await self._line.do(lambda _: action(self._simulation[node]))
 
 
-def _outputs(node: KnownNode, pins: Node) -> list[float]:
+def _outputs(node: KnownNode, pins: NodeObject) -> list[float]:
     output, inverted = node.offer.output, node.described.object.options.get("invert_outputs", ())
     numbers = [_ANALOG_OUTPUT] if isinstance(output, AnalogOutput) else PINS
     shares = [abs(pins.output(number) - (number in inverted)) for number in numbers]
     has_eye_curve = isinstance(output, Light) and output.has_eye_curve
-    return [round(_lightness(share) if has_eye_curve else share, 4) for share in shares]
+    levels = [round(_lightness(share) if has_eye_curve else share, 4) for share in shares]
+    if isinstance(output, Light) and output.colours == "white" and pins.kind == "lamp":
+        # A white that has no pin of its own would look like a dark half of a tunable lamp.
+        wired = node.offer.place.wiring.outputs
+        whites = [levels[number] for number in _WHITES if number in wired]
+        whole = whites[0] if whites else round(pins.level / FULL_LEVEL, 4)
+        return [levels[number] if number in wired else whole for number in PINS]
+    return levels
 
 
 def _lightness(share: float) -> float:

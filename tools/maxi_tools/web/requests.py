@@ -86,8 +86,8 @@ class Requests:
         return None
 
     async def _contact(self, request: Request) -> Answer:
-        node, _ = self._part(request, "contacts")
-        number, closed = _whole(request.get("input"), range(4)), request.get("closed") is True
+        node, part = self._part(request, "contacts")
+        number, closed = _whole(request.get("input"), part["inputs"]), request.get("closed") is True
         await self._backend.controls.set_contact(node, number, closed)
         return None
 

@@ -14,10 +14,11 @@ _Maker = Callable[[str, Any, KnownNode], list[Entity]]  # from a shared name and
 
 
 def _buttons(name: str, buttons: features.Buttons, node: KnownNode) -> list[Entity]:
-    first, second = buttons.controls[0], buttons.controls.get(SECOND_BUTTON)
-    found: list[Entity] = [entities.Button(name, first, buttons.has_knob)]
+    first, second = buttons.controls.get(0), buttons.controls.get(SECOND_BUTTON)
+    found: list[Entity] = [entities.Button(name, first, buttons.has_knob)] if first else []
     # Inputs 4-7 of a wall switch are a second control. A lamp's are seldom wired.
-    if second and second.identifier != first.identifier and "light" not in node.offer.shared:
+    is_used = node.offer.place.wiring.is_known or "light" not in node.offer.shared
+    if second and is_used and not (first and first.identifier == second.identifier):
         found.append(entities.Button(f"{name}-2", second, False))
     return found
 

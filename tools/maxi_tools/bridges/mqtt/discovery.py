@@ -19,6 +19,11 @@ OFFLINE = "offline"
 
 _DISTRIBUTION = "maxi-node"
 
+# Between a node's slug and its object's. A slug has neither a dot nor a capital, so none of these
+# names can be another's. A discovery topic may have no dot.
+_JOINT = "."
+_JOINT_IN_DISCOVERY = "-OBJECT-"
+
 
 def slug(name: str) -> str:
     """A discovery topic may hold only ASCII letters, digits, _ and -."""
@@ -43,7 +48,8 @@ class Topics:
         self.birth = f"{self._prefix}/status"
 
     def config(self, node: str) -> str:
-        return f"{self._prefix}/device/maxi-{self.bus}/{node}/config"
+        name = node.replace(_JOINT, _JOINT_IN_DISCOVERY)
+        return f"{self._prefix}/device/maxi-{self.bus}/{name}/config"
 
     def availability(self, node: str) -> str:
         return f"{self.root}/{node}/availability"
@@ -61,7 +67,9 @@ class Topics:
 def by_slug(nodes: list[KnownNode], where: str) -> dict[str, Device]:
     found: dict[str, Device] = {}
     for node in nodes:
-        if (name := slug(node.name)) in found:
+        section = node.described.object.name
+        name = slug(node.described.node) + (_JOINT + slug(section) if section else "")
+        if name in found:
             raise MaxiError(
                 f"{where}: {found[name].node.name} and {node.name} would both be {name} "
                 "in a topic; rename one"

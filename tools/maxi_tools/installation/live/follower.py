@@ -1,6 +1,6 @@
 """Follows the nodes of a bus file. It has no thread or clock, and no silent node holds it up."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
 
 from maxi_tools.connections.connection import Connection
@@ -29,8 +29,11 @@ class Follower:
         password: Callable[[int], int],
     ) -> None:
         self._observer = observer
+        # The objects of a node share its passwords, and its lock after a wrong one.
+        writers: dict[str, Writer] = defaultdict(lambda: Writer(password))
         self._inquiries = {
-            node: Inquiry(node, observer, interval_s, Writer(password)) for node in nodes
+            node: Inquiry(node, observer, interval_s, writers[node.described.node])
+            for node in nodes
         }
         self._echoes: deque[str] = deque(maxlen=2)  # of commands, which are no button's
         self._is_mute = False
@@ -69,8 +72,8 @@ class Follower:
         if not urgencies:
             return IDLE_S
         inquiry = min(urgencies, key=urgencies.__getitem__)
-        if inquiry.serial:
-            self._directory.add_serial(inquiry.node, inquiry.serial)
+        if inquiry.by_serial:
+            self._directory.add_serial(inquiry.node, inquiry.by_serial)
         gap_s = exchange_s(connection.speed) / _SHARE_OF_LINE
         self._quiet_until_s = now_s + gap_s
         try:

@@ -2,17 +2,22 @@
 
 The questions leave the installation as it is: a poll of the value under its identifier would reach
 the subscribers, and a read of attribute 1 would end forcing, so it polls under the serial number.
+
+Only a node's first object answers that, and the file may have been reordered since the node was
+flashed. So an object with neighbours is asked for attribute 1 after all, unless it is being forced.
 """
 
 import math
 from collections import deque
-from enum import Enum, auto
+from enum import Enum
 from typing import Protocol
 
-from maxi.attributes import fields, serial
+from maxi.attributes import errors, fields, serial
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import NodeError
-from maxi_tools.installation.master import Writer
+from maxi_tools.installation.address import Address
+from maxi_tools.installation.master import Writer, has_bit
+from maxi_tools.installation.model.features import Measurement
 from maxi_tools.installation.model.news import News, word_in
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.installation.pace import Backoff
@@ -21,6 +26,7 @@ from maxi_tools.notation.telegrams import Telegram
 
 _REST_S = 0.25  # between the checks that a stream of messages causes
 _LAPSE_MARGIN_S = 0.1
+_FORCING_S = 600  # §6a.3.2
 
 
 class Observer(Protocol):
@@ -34,15 +40,18 @@ class Observer(Protocol):
 
 
 class _Question(Enum):
-    OUTPUTS = auto()  # any node answers this, so it is also the test for life
-    SERIAL = auto()
-    VALUE = auto()
+    """Each by the attribute that answers it."""
+
+    OUTPUTS = fields.CONSUMED_VALUE  # any node answers this, so it is also the test for life
+    SERIAL = fields.SERIAL_NUMBER
+    VALIDITY = fields.ERROR_WORD  # attribute 1 has a value even while that is out of range
+    VALUE = fields.PUBLISHED_VALUE
 
 
 class Inquiry:
     """It asks only for what the bus file shares. Times are the connection's."""
 
-    serial: bytes | None  # asked for only if it is needed, since that makes the LED flash
+    by_serial: Address | None  # asked for only if it is needed, since that makes the LED flash
 
     def __init__(
         self, node: KnownNode, observer: Observer, interval_s: float, writer: Writer
@@ -50,6 +59,7 @@ class Inquiry:
         self.node = node
         self._output = node.offer.shared_output
         self._input = node.offer.shared_input
+        self._has_neighbours = node.described.has_neighbours
         self._observer = observer
         self._interval_s = interval_s
         self._writer = writer
@@ -60,12 +70,14 @@ class Inquiry:
         self.node.answers = None
         self.node.backoff.reset()
         self._questions: deque[_Question] = deque()
-        self._polled: bytes | None = None  # the serial number under which its value was last asked
+        self._polled: Address | None = None  # where its value was last asked
+        self._error_word: int | None = None  # as last read
         self._awaited = ""  # how the answer begins
         self._patience_s = self._deadline_s = math.inf
         self._checked_s = -math.inf
         self._routine_s = 0.0
         self._urgent_s = math.inf
+        self._forced_until_s = -math.inf
         self._lapses_s: list[float] = []
         self._is_overtaken = False  # by a command, since the question was put
         self._forget()
@@ -89,12 +101,10 @@ class Inquiry:
             self._questions.append(_Question.OUTPUTS)
             self._checked_s, self._urgent_s = now_s, math.inf
             self._lapses_s = [each for each in self._lapses_s if each > now_s]
-        if self._questions[0] is _Question.VALUE and self.serial:
-            header = self._polled = self.serial
+        if self._questions[0] is _Question.VALUE and self.by_serial and not self._has_neighbours:
+            header, self._polled = self.by_serial.identifier, self.by_serial
         else:
-            is_outputs = self._questions[0] is _Question.OUTPUTS
-            attribute = fields.CONSUMED_VALUE if is_outputs else fields.SERIAL_NUMBER
-            header = self.node.address.read_header(attribute)
+            header = self.node.address.read_header(self._questions[0].value)
         self._awaited, self._is_overtaken = header.hex().upper(), False
         return header
 
@@ -110,6 +120,8 @@ class Inquiry:
         if News.ALIVE in news and self.node.answers is False and not self._awaited:
             self.node.backoff.reset()
             self.check_soon(now_s)
+        if telegram.attribute == fields.PUBLISHED_VALUE:
+            self._note_forcing(telegram, now_s)
         if self._awaited and telegram.hex.startswith(self._awaited):
             self._take_answer(telegram, now_s)
             return
@@ -117,7 +129,8 @@ class Inquiry:
             self.node.take_subscribed(telegram)
         if News.OUTPUTS_STALE in news and self._output:
             self._expect_change(now_s, restarts=News.WATCHDOGS_RESTARTED in news)
-        if News.VALUE_STALE in news and self._input:
+        # Two followers must not keep each other reading an error word that stays the same.
+        if News.VALUE_STALE in news and self._input and word_in(telegram) != self._error_word:
             self.check_soon(now_s)
         if News.PUBLISHED in news:
             self._take_published(telegram, now_s)
@@ -133,11 +146,18 @@ class Inquiry:
         self._expect_change(connection.now(), restarts=True)
         if route := node.offer.route:
             return [bytes.fromhex(telegrams.compose(route, data_type, each)) for each in values]
-        if not self.serial:
+        if not (address := node.address if self._has_neighbours else self.by_serial):
             raise NodeError("its serial number is not known")
-        self._writer.write(connection, self.serial, fields.CONSUMED_VALUE, node.consumed)
+        self._writer.write(connection, address, fields.CONSUMED_VALUE, node.consumed)
         node.take_consumed(node.consumed)
         return []
+
+    def _note_forcing(self, telegram: Telegram, now_s: float) -> None:
+        is_forced = self._has_neighbours and telegram.kind == "write"
+        self._forced_until_s = now_s + _FORCING_S if is_forced else -math.inf
+        if is_forced and not self._awaited:
+            self._questions.clear()
+            self.check_soon(now_s)
 
     def _expect_change(self, now_s: float, restarts: bool) -> None:
         """Unless it `restarts` all of the watchdogs, the earlier times stand."""
@@ -146,6 +166,7 @@ class Inquiry:
         self._lapses_s = lapses_s if restarts else self._lapses_s[: len(lapses_s)] + lapses_s
 
     def _take_published(self, telegram: Telegram, now_s: float) -> None:
+        self._error_word = None  # the value is valid, so the same error would be a new one
         may_be_anothers = self.node.offer.place.shares_id
         if not may_be_anothers:
             self._value_backoff.reset()
@@ -162,17 +183,25 @@ class Inquiry:
         question = self._questions[0]
         if question is _Question.VALUE:
             self._value_backoff.reset()
-            self._take_value(telegram, now_s)
+            self._take_value(self.node.known.as_published(telegram), now_s)
         elif (word := word_in(telegram)) is None:
             return
         elif question is _Question.SERIAL:
-            self.serial = serial.to_identifier(word) if serial.is_usable(word) else None
-            if self.serial != self._polled:
+            self.by_serial = None
+            if serial.is_usable(word):
+                place = self.node.described.place
+                self.by_serial = Address.in_node(serial.to_identifier(word), place)
+            if self.by_serial != self._polled:
                 self._value_backoff.reset()
+        elif question is _Question.VALIDITY:
+            self._error_word = word
+            if has_bit(word, errors.VALUE_TOO_LOW) or has_bit(word, errors.VALUE_TOO_HIGH):
+                self.node.forget_value()
+                self._questions.pop()
         else:
             if not self._is_overtaken:
                 self.node.take_consumed(word)
-            if not self.serial and (self._input or self.node.offer.is_written):
+            if not self.by_serial and (self._input or self.node.offer.is_written):
                 self._questions.append(_Question.SERIAL)
         self.node.backoff.reset()
         self._move_on(now_s)
@@ -187,7 +216,7 @@ class Inquiry:
         if is_value:
             # §2.6: a value that is not valid is not sent. Or else another node has its place.
             if self.node.value is not None:
-                self.serial = None
+                self.by_serial = None
                 self.check_soon(now_s)
             self.node.forget_value()
             self._move_on(now_s)
@@ -198,8 +227,11 @@ class Inquiry:
     def _move_on(self, now_s: float) -> None:
         self._awaited, self._deadline_s = "", math.inf
         done = self._questions.popleft()
-        wants_value = self._input and self.serial and self._value_backoff.allows(now_s)
-        if not self._questions and done is not _Question.VALUE and wants_value:
+        may_ask = self._value_backoff.allows(now_s) and now_s >= self._forced_until_s
+        is_next = not self._questions and done in (_Question.OUTPUTS, _Question.SERIAL)
+        if is_next and self._input and self.by_serial and may_ask:
+            if self._has_neighbours and isinstance(self._input, Measurement):
+                self._questions.append(_Question.VALIDITY)
             self._questions.append(_Question.VALUE)
         if self._questions:
             self._observer.show_state(self.node)
@@ -219,7 +251,7 @@ class Inquiry:
 
     def _forget(self) -> None:
         self._value_backoff = Backoff()
-        self.serial = None
+        self.by_serial = None
         self.node.forget_outputs()
         self.node.forget_value()
         self._observer.show_state(self.node)

@@ -5,7 +5,7 @@ from collections import Counter
 from maxi_tools.errors import MaxiError
 from maxi_tools.files.busfiles import Entry
 from maxi_tools.files.devices.values import either
-from maxi_tools.installation.model.address import Address
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.installation.model.offers import offers
 from maxi_tools.installation.model.profile import Profile
@@ -20,13 +20,14 @@ def shared_nodes(entries: list[Entry], where: str) -> tuple[list[KnownNode], lis
         entry, address = described[profile], profile.address
         for name in offer.shared:
             if name not in offer.shareable:
+                what = "object" if entry.object.name else "node"
                 raise MaxiError(
-                    f"{where}: [nodes.{entry.name}]: entities: this node has no {name}; "
+                    f"{where}: {entry.heading}: entities: this {what} has no {name}; "
                     f"use {either([*offer.shareable, 'none'])}"
                 )
         # By its identifier where that will do, since a replacement has the same one.
         if entry.serial and not (address and holders[address] == 1):
-            address = Address(entry.serial)
+            address = Address.in_node(entry.serial, entry.place)
         if offer.shared and address:
             found.append(KnownNode(address, entry, profile, offer))
         elif offer.shared:

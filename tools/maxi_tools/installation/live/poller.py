@@ -12,6 +12,7 @@ from itertools import cycle
 from maxi.attributes import fields
 from maxi.wire.identifier import EVERY_GROUP, group
 from maxi_tools.errors import BusError
+from maxi_tools.installation.address import spelled_in
 from maxi_tools.installation.live.line import Line
 from maxi_tools.installation.live.roster import Roster
 from maxi_tools.installation.model.node import KnownNode
@@ -33,7 +34,7 @@ class Poller:
         self._line = line
         self._roster = roster
         self._turn = asyncio.Lock()
-        self._awaited: dict[tuple[str | None, int | None], asyncio.Event] = {}
+        self._awaited: dict[tuple[str, int | None], asyncio.Event] = {}
         self._wants_roll_call = False
 
     def start_afresh(self) -> None:
@@ -43,7 +44,8 @@ class Poller:
 
     def hear(self, telegram: Telegram) -> None:
         is_answer = telegram.ok and telegram.kind == "read" and not telegram.poll
-        if is_answer and (answered := self._awaited.pop((telegram.id, telegram.attribute), None)):
+        key = (spelled_in(telegram), telegram.attribute)
+        if is_answer and (answered := self._awaited.pop(key, None)):
             answered.set()
 
     async def watch_errors(self) -> None:

@@ -156,12 +156,12 @@ class Remote:
         self._status(name).follow(command)  # it may be heard only after the next command is due
 
     async def _read(self, node: KnownNode, attribute: int) -> int:
-        serial = node.address.identifier
-        return await self._line.do(lambda bus: Master(bus, self._password).read(serial, attribute))
+        address = node.address
+        return await self._line.do(lambda bus: Master(bus, self._password).read(address, attribute))
 
     async def _force(self, node: KnownNode, value: int, seconds: float) -> None:
-        serial, attribute = node.address.identifier, fields.PUBLISHED_VALUE
-        await self._line.do(lambda bus: self._writer.write(bus, serial, attribute, value))
+        address, attribute = node.address, fields.PUBLISHED_VALUE
+        await self._line.do(lambda bus: self._writer.write(bus, address, attribute, value))
         node.is_forced = True
         self._forced_until[node] = asyncio.get_running_loop().time() + seconds
 

@@ -2,14 +2,17 @@
 
 from collections import Counter
 
-from maxi.attributes import fields, serial
+from maxi.attributes import fields
+from maxi.wire.identifier import DEFAULT_BASE
 from maxi_tools.files import busfiles
 from maxi_tools.files.busfiles import Entry
-from maxi_tools.installation.model.address import Address
+from maxi_tools.installation import pairing
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.model.news import Directory, News, word_in
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.installation.model.offers import offers
 from maxi_tools.installation.model.profile import WORDS, Profile
+from maxi_tools.installation.roll_call import RollCall, up_to
 from maxi_tools.notation.telegrams import Telegram
 
 
@@ -23,22 +26,22 @@ class Roster:
         # Sets in the order of arrival: nodes whose settings, or outputs, are to be read.
         self.unread: dict[KnownNode, None] = {}
         self.stale: dict[KnownNode, None] = {}
-        self._by_serial = {each.serial: each for each in entries if each.serial}
-        self._by_address = {Profile(each.object.words).address: each for each in entries}
+        self._described = entries
+        self._roll_call = RollCall()
         self._directory = Directory()
 
-    def add_described(self, nodes: dict[bytes, Entry]) -> None:
+    def add_described(self, nodes: dict[Address, Entry]) -> None:
         """Nodes that are known to be just as the file says."""
-        for identifier, entry in nodes.items():
+        for address, entry in nodes.items():
             given = {number: entry.object.words[number] for number in WORDS}
-            node = KnownNode(Address(identifier), entry, Profile(given), words=given)
+            node = KnownNode(address, entry, Profile(given), words=given)
             self.nodes[node.key] = node
         self._index()
 
     def hear(self, telegram: Telegram, heard_at: float) -> None:
         word, attribute = word_in(telegram), telegram.attribute
-        if word and telegram.ok and (telegram.kind, attribute) == ("read", fields.SERIAL_NUMBER):
-            self._find(word)
+        if address := self._roll_call.answerer(telegram):
+            self._find(address)
         concerned = self._directory.news(telegram)
         for node, news in concerned.items():
             if news & (News.PUBLISHED | News.POLLED):
@@ -71,15 +74,23 @@ class Roster:
                 del self.nodes[node.key]
         self._index()
 
-    def _find(self, word: int) -> None:
-        if not serial.is_usable(word) or len(self.nodes) >= busfiles.MOST_NODES:
+    def _find(self, address: Address) -> None:
+        if address == (self.own_serial, DEFAULT_BASE):  # a node of several objects has others
             return
-        node = KnownNode(Address(serial.to_identifier(word)))
-        if node.address.identifier != self.own_serial and node.key not in self.nodes:
-            self.nodes[node.key] = node
-            self._directory.add(node)
-            self.unread[node] = None
-            self.revision += 1
+        for node in map(KnownNode, up_to(address)):
+            if node.key not in self.nodes and len(self.nodes) < busfiles.MOST_NODES:
+                self.nodes[node.key] = node
+                self._directory.add(node)
+                self.unread[node] = None
+                self.revision += 1
+
+    def _is_left_out(self, node: KnownNode) -> bool:
+        """An adapter may leave with its command, and be no loss."""
+        profile, (serial, _) = node.known, node.address
+        is_own = serial == self.own_serial and profile.kind == "modem"
+        # One whose `id` is its serial number answers a roll call at its own base.
+        is_first_again = bool(node.address.place) and profile.address == node.address
+        return profile.is_adapter or is_own or is_first_again
 
     def _take(self, node: KnownNode, attribute: int, word: int) -> None:
         node.backoff.reset()
@@ -99,7 +110,7 @@ class Roster:
             if is_whole and not (node.profile and node.profile.words == node.words):
                 node.profile = Profile(node.words)
                 node.forget_outputs()
-                if node.profile.is_adapter:  # it may leave with its command, and be no loss
+                if self._is_left_out(node):
                     del self.nodes[node.key]
                 self._index()
                 self.mark_stale(node)
@@ -118,14 +129,19 @@ class Roster:
         self._directory = Directory(self.nodes.values())
 
     def _name(self) -> None:
-        """As in a bus file: by serial number, or else by id and base. The living go first."""
-        taken = set()
-        for node in sorted(self.nodes.values(), key=self._claim):
-            address = node.profile.address if node.profile else None
-            by_address = self._by_address.get(address) if address else None
-            entry = self._by_serial.get(node.address.identifier) or by_address
-            node.entry = entry if entry and entry.name not in taken else None
-            taken.add(entry.name if entry else None)
-
-    def _claim(self, node: KnownNode) -> tuple[bool, bool]:
-        return not node.answers, node.address.identifier not in self._by_serial
+        """As the commands pair them. The living go first."""
+        nodes, entries = self.nodes.values(), self._described
+        living = {node.address.identifier for node in nodes if node.answers}
+        named: dict[Address | None, Entry] = {}
+        for is_living in (True, False):
+            ids = {
+                node.address: node.profile.address if node.profile else None
+                for node in nodes
+                if (node.address.identifier in living) == is_living
+            }
+            matches = pairing.pair(entries, ids)
+            named |= {matches[each.name].address: each for each in entries}
+            found = {each.node for each in entries if matches[each.name].address}
+            entries = [each for each in entries if each.node not in found]
+        for node in nodes:
+            node.entry = named.get(node.address)

@@ -1,7 +1,7 @@
 """What each node offers, and its live state. The bridge and the page only present this.
 
-address     where an object is reached
 profile     what its settings say
+wiring      which of its pins the file connects
 place       how it stands to the other nodes
 features    each kind of thing that a node may offer
 offers      a node's features, and the route that a command takes to it

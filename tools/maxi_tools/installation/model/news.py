@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from enum import Flag, auto
 
 from maxi.attributes import fields, words
+from maxi_tools.installation.address import Address, spelled_in
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.notation import identifiers
 from maxi_tools.notation.telegrams import Telegram
@@ -32,30 +33,39 @@ class Directory:
 
     def __init__(self, nodes: Iterable[KnownNode] = ()) -> None:
         self._nodes: dict[str | None, dict[KnownNode, None]] = defaultdict(dict)  # sets, in order
-        self._serials: dict[str | None, KnownNode] = {}
+        self._serials: dict[str | None, KnownNode] = {}  # by the address under it
         for node in nodes:
             self.add(node)
 
     def add(self, node: KnownNode) -> None:
         if identifiers.is_serial(node.address.identifier):
-            self.add_serial(node, node.address.identifier)
+            self.add_serial(node, node.address)
         if profile := node.profile:
             for identifier in {profile.id, *profile.obeys} - {None}:
                 self._nodes[identifier][node] = None
 
-    def add_serial(self, node: KnownNode, serial: bytes) -> None:
+    def add_serial(self, node: KnownNode, address: Address) -> None:
         """For one that is reached by its `id`, once that has told its serial number."""
-        self._serials[identifiers.spell(serial)] = node
+        self._serials[str(address)] = node
 
     def news(self, telegram: Telegram) -> dict[KnownNode, News]:
         if not telegram.ok or telegram.poll or telegram.is_can:
             return {}
-        nodes, owner = self._nodes.get(telegram.id, {}), self._serials.get(telegram.id)
+        nodes, owner = self._nodes.get(telegram.id, {}), self._owner(telegram)
         if telegram.attribute is not None:
             addressed = [owner] if owner else [each for each in nodes if _is_at(each, telegram)]
             return dict.fromkeys(addressed, _of_attribute(telegram))
         found = {node: _of_message(node, telegram) for node in nodes}
         return {owner: News.POLLED} | found if owner else found
+
+    def _owner(self, telegram: Telegram) -> KnownNode | None:
+        """§6a.3.12: under the serial number, a node's only object is at its own base too."""
+        if found := self._serials.get(spelled_in(telegram)):
+            return found
+        first = self._serials.get(telegram.id)
+        if not (first and first.profile) or (first.entry and first.entry.has_neighbours):
+            return None
+        return first if first.profile.base == telegram.base else None
 
 
 def word_in(telegram: Telegram) -> int | None:

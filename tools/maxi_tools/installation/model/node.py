@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from maxi.attributes import errors, fields
 from maxi.attributes.words import put
 from maxi_tools.files.busfiles import Entry
-from maxi_tools.installation.model.address import Address
+from maxi_tools.installation.address import Address
 from maxi_tools.installation.model.features.base import boolean_in
 from maxi_tools.installation.model.offers import Offer
 from maxi_tools.installation.model.profile import Profile

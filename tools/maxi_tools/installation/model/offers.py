@@ -11,6 +11,7 @@ from maxi_tools.files.busfiles import Entry
 from maxi_tools.installation.model.features import KINDS, Feature, Input, Output
 from maxi_tools.installation.model.place import Place
 from maxi_tools.installation.model.profile import Profile
+from maxi_tools.installation.model.wiring import Wiring
 
 F = TypeVar("F", bound=Feature)
 
@@ -74,7 +75,7 @@ def offers(entries: Mapping[Profile, Entry | None]) -> dict[Profile, Offer]:
 
     found = {}
     for node, entry in entries.items():
-        place = Place.of(node, publishers[node.id], subscribers[node.id])
+        place = Place.of(node, Wiring.of(entry), publishers[node.id], subscribers[node.id])
         features = tuple(each for kind in KINDS if (each := kind.of(node, place, entry)))
         found[node] = Offer(features, place, entry.sharing.entities if entry else None)
 
@@ -83,18 +84,24 @@ def offers(entries: Mapping[Profile, Entry | None]) -> dict[Profile, Offer]:
     for node, offer in found.items():
         parties = chain(subscribers[node.subscribe], publishers[node.subscribe])
         others = (each for each in parties if each is not node)
-        found[node] = replace(offer, route=_route(node, others, switches))
+        # An object of a room is moved alone, even if its own button would move others too.
+        is_section = bool((entry := entries[node]) and entry.object.name)
+        moves_others = any(e is not node and e not in switches for e in subscribers[node.id])
+        own = None if is_section and moves_others else node.id
+        found[node] = replace(offer, route=_route(node, own, others, switches))
     return found
 
 
-def _route(node: Profile, others: Iterable[Profile], switches: set[Profile]) -> str | None:
+def _route(
+    node: Profile, own: str | None, others: Iterable[Profile], switches: set[Profile]
+) -> str | None:
     """An identifier that moves no other node's outputs, unless the node's own button would.
 
-    The `others` publish or follow its `subscribe`.
+    `own` is its `id`, if that may be used. The `others` publish or follow its `subscribe`.
     """
     if node.takes_safety_serials or node.delay:
         return None
-    own = node.id if node.has_buttons and node.publishes_value else None
+    own = own if node.has_buttons and node.publishes_value else None
     if not node.follows_value or (node.subscribe == node.id and not node.has_buttons):
         return own
     has_switch = False

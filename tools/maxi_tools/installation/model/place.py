@@ -1,13 +1,19 @@
-"""How a node stands to the others. Only that tells a lamp from a wall switch (§7e)."""
+"""How a node stands to the others. That, or its pins, tell a lamp from a wall switch (§7e)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from maxi_tools.installation.model.profile import Profile
+from maxi_tools.installation.model.wiring import Wiring
+
+# §7e: a wall switch may have status lights, which are on outputs 0 and 1 or among 4-6.
+_STATUS_LIGHTS = {0, 1}
+_MAY_BE_STATUS_LIGHTS = {4, 5, 6}
 
 
 @dataclass(frozen=True)
 class Place:
+    wiring: Wiring = field(default_factory=Wiring)
     shares_id: bool = False  # so a message with its `id` may be another node's
     has_subscribers: bool = False  # of which it may be one itself
     is_followed: bool = False  # by a node with another `id`
@@ -18,8 +24,26 @@ class Place:
     is_mainly_a_control: bool = False
 
     @classmethod
-    def of(cls, node: Profile, publishers: list[Profile], subscribers: list[Profile]) -> Self:
+    def of(
+        cls, node: Profile, wiring: Wiring, publishers: list[Profile], subscribers: list[Profile]
+    ) -> Self:
         """From all the nodes that publish its `id`, and all that subscribe to that."""
+        by_use = cls._by_use(node, publishers, subscribers)
+        if not wiring.is_known:
+            return by_use
+        has_controls = node.has_buttons and bool(wiring.inputs)
+        lights = wiring.outputs if node.is_colour_lamp else wiring.outputs - _STATUS_LIGHTS
+        may_be_switch = has_controls and lights <= _MAY_BE_STATUS_LIGHTS
+        return replace(
+            by_use,
+            wiring=wiring,
+            controls_lamps=has_controls,
+            is_only_a_control=may_be_switch and (by_use.is_only_a_control or not lights),
+            is_mainly_a_control=may_be_switch and (by_use.is_mainly_a_control or not lights),
+        )
+
+    @classmethod
+    def _by_use(cls, node: Profile, publishers: list[Profile], subscribers: list[Profile]) -> Self:
         if not (node.id and node.address):
             return cls()
         is_followed = any(each.id != node.id for each in subscribers)

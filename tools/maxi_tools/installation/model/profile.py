@@ -10,8 +10,9 @@ from maxi.wire import signature
 from maxi.wire.identifier import EVERY_GROUP, group, is_process_value
 from maxi_tools.files import devices
 from maxi_tools.files.devices import readback
-from maxi_tools.installation.model.address import Address
-from maxi_tools.notation import identifiers
+from maxi_tools.installation.address import Address
+from maxi_tools.notation import identifiers, telegrams
+from maxi_tools.notation.telegrams import Telegram
 
 WORDS = range(fields.PUBLISHER_ID, fields.OBJECT_SPECIFICATION + 1)  # all that it needs
 
@@ -32,7 +33,8 @@ class Profile:
         self.id, self.subscribe = (
             identifiers.spell(each) if each else None for each in (own, followed)
         )
-        self.address = address = Address(own, given[fields.OBJECT_BASE]) if own else None
+        self.base = given[fields.OBJECT_BASE]
+        self.address = address = Address(own, self.base) if own else None
         self.is_adapter = kind == "modem" and self.id == identifiers.ADAPTER_ID
         self.has_group = given[fields.GROUP] != EVERY_GROUP
 
@@ -45,6 +47,10 @@ class Profile:
 
         self.published = signature.expand_type(given[fields.PUBLISHER_TYPE])
         self.subscribed = signature.expand_type(given[fields.SUBSCRIBER_TYPE])
+        # Then attribute 1 has 16 more bits than its messages.
+        self.has_20_bit_value = (
+            not given[fields.SLAVE_36_BIT] if kind == "spi" else signature.is_fix(self.published)
+        )
         self.is_lamp = is_lamp = kind == "lamp"
         self.is_colour_lamp = is_lamp and not given[fields.VENDOR_20_BIT]
         self.has_buttons = is_lamp and self.published == signature.LAMPCTRL
@@ -63,6 +69,13 @@ class Profile:
         lapses_s = [timeout_s, (given.duration(fields.GROUP_TIMEOUT) or 0) / 10]
         lapses_s += [timeout_s - _STAIRCASE_WARNING_S] * is_lamp
         self.lapses_s = [each for each in lapses_s if each > 0]
+
+    def as_published(self, answer: Telegram) -> Telegram:
+        """The answer to a read of attribute 1, with no more bits than a message would have."""
+        if answer.attribute is None or not self.has_20_bit_value:
+            return answer
+        digits = answer.hex[:-9] + answer.hex[-5:]  # the last 5 are the signature
+        return telegrams.describe(answer.time, answer.priority, bytes.fromhex(digits))
 
     def is_all_off(self, number: int) -> bool:
         """Whether the button on this input gives Temporary-off."""

@@ -1,7 +1,7 @@
 """What all features have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
@@ -16,6 +16,10 @@ PINS = range(4)  # of a Boolean value
 
 def pin_bit(pin: int) -> int:
     return 0b1000 >> pin
+
+
+def pins_among(connected: Container[int]) -> tuple[int, ...]:
+    return tuple(pin for pin in PINS if pin in connected)
 
 
 def boolean_in(telegram: Telegram) -> int | None:

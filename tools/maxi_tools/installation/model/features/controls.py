@@ -31,21 +31,27 @@ class Buttons(Feature):
     controls: Mapping[int, Control]  # by the first input of each
     has_knob: bool  # on inputs 0 and 1
     are_pairs: bool
+    inputs: frozenset[int]  # those that may be connected
 
     @classmethod
     def of(cls, node: Profile, place: Place, entry: Entry | None) -> Self | None:
         if not node.has_buttons:
             return None
         is_global = bool(node.attributes[fields.GLOBAL])
+        inputs = place.wiring.inputs
+        controls = {
+            first: Control(identifier, node.is_all_off(first), is_global)
+            for first, identifier in ((0, node.id), (SECOND_BUTTON, node.subscribe))
+            if identifier and not inputs.isdisjoint(range(first, first + SECOND_BUTTON))
+        }
+        if place.wiring.is_known and not controls:
+            return None
         return cls(
-            shareable={"button": place.controls_lamps} if node.id else {},
-            controls={
-                first: Control(identifier, node.is_all_off(first), is_global)
-                for first, identifier in ((0, node.id), (SECOND_BUTTON, node.subscribe))
-                if identifier
-            },
-            has_knob=node.has_knob,
+            shareable={"button": place.controls_lamps} if node.id or place.wiring.is_known else {},
+            controls=controls,
+            has_knob=node.has_knob and inputs >= {0, 1},
             are_pairs=not node.attributes[fields.LAMP_ONE_BUTTON],
+            inputs=inputs,
         )
 
     def control_on(self, number: int) -> Control:
@@ -60,7 +66,7 @@ class Keys(Feature):
 
     @classmethod
     def of(cls, node: Profile, place: Place, entry: Entry | None) -> Self | None:
-        if not (node.kind == "keypad" and node.id):
+        if not (node.kind == "keypad" and node.id and place.wiring.inputs):
             return None
         rows, columns = (4, 4) if node.attributes[fields.KEYPAD_4_BY_4] else (6, 2)
         return cls(shareable={"keys": True}, identifier=node.id, rows=rows, columns=columns)

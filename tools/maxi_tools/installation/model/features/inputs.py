@@ -9,7 +9,7 @@ from maxi.attributes import fields
 from maxi.wire import signature
 from maxi_tools.files.busfiles import Entry
 from maxi_tools.files.devices.analog import TEMPERATURE_CHANNEL
-from maxi_tools.installation.model.features.base import PINS, Feature, Input, boolean_in
+from maxi_tools.installation.model.features.base import PINS, Feature, Input, boolean_in, pins_among
 from maxi_tools.installation.model.place import Place
 from maxi_tools.installation.model.profile import Profile
 from maxi_tools.notation import datatypes
@@ -33,17 +33,25 @@ _QUANTITIES = {
 class Contacts(Input):
     """Inputs 0-3. An actuator has them too, but seldom wired, unless something listens to them."""
 
+    pins: tuple[int, ...]
+
     @classmethod
     def of(cls, node: Profile, place: Place, entry: Entry | None) -> Self | None:
         has_pins = node.kind in ("boolean", "lamp") and bool(node.id) and not node.has_buttons
         is_boolean = _publishes_own_value(node) and node.published == signature.TIME
-        if not (has_pins or is_boolean):
+        pins, is_wired = pins_among(place.wiring.inputs), place.wiring.is_known
+        if node.kind == "spi":  # its value is its slave's
+            pins, is_wired = tuple(PINS), False
+        if not (pins and (has_pins or is_boolean)):
             return None
         is_usual = node.is_lamp or not node.subscribe or place.has_subscribers
         is_actuator = not node.is_lamp and bool(node.subscribe or node.has_group)
         return cls(
-            shareable={f"input-{pin}": pin == 0 and is_usual for pin in PINS if is_boolean},
-            is_on_card=has_pins and (place.is_followed or not is_actuator),
+            shareable={
+                f"input-{pin}": is_wired or (pin == 0 and is_usual) for pin in pins if is_boolean
+            },
+            is_on_card=has_pins and (is_wired or place.is_followed or not is_actuator),
+            pins=pins,
         )
 
     def fits(self, telegram: Telegram) -> bool:

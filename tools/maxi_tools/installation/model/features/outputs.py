@@ -8,7 +8,7 @@ from maxi.objects import lampctrl
 from maxi.objects.outputs import FULL_LEVEL
 from maxi.wire import signature
 from maxi_tools.files.busfiles import Entry
-from maxi_tools.installation.model.features.base import PINS, Output, pin_bit
+from maxi_tools.installation.model.features.base import Output, pin_bit, pins_among
 from maxi_tools.installation.model.place import Place
 from maxi_tools.installation.model.profile import Profile
 
@@ -32,7 +32,7 @@ class Light(Output):
 
     @classmethod
     def of(cls, node: Profile, place: Place, entry: Entry | None) -> Self | None:
-        if not node.is_lamp:
+        if not (node.is_lamp and place.wiring.outputs):
             return None
         given, is_colour = node.attributes, node.is_colour_lamp
         # A common telegram would darken the lamps that share it.
@@ -60,12 +60,15 @@ class Light(Output):
 
 @dataclass(frozen=True, kw_only=True)
 class Lock(Output):
+    pins: tuple[int, ...]  # of the one that opens it and the one that shuts it
+
     @classmethod
     def of(cls, node: Profile, place: Place, entry: Entry | None) -> Self | None:
-        if node.kind != "keypad":
+        pins = pins_among(place.wiring.outputs & {0, 1})
+        if not (node.kind == "keypad" and pins):
             return None
         is_boolean = node.subscribed == signature.TIME
-        return cls(shareable={"lock": _is_for_anyone(node)} if is_boolean else {})
+        return cls(shareable={"lock": _is_for_anyone(node, place)} if is_boolean else {}, pins=pins)
 
     def position(self, word: int, before: float | None) -> float | None:
         """With both outputs low the pawl stays where it was."""
@@ -78,15 +81,21 @@ class Lock(Output):
 @dataclass(frozen=True, kw_only=True)
 class OnOffOutputs(Output):
     can_flash: bool
+    pins: tuple[int, ...]
 
     @classmethod
     def of(cls, node: Profile, place: Place, entry: Entry | None) -> Self | None:
-        if node.kind not in ("boolean", "adda") or _has_analog_output(node):
+        pins, is_wired = pins_among(place.wiring.outputs), place.wiring.is_known
+        if node.kind not in ("boolean", "adda") or _has_analog_output(node) or not pins:
             return None
-        pins = PINS if node.subscribed == signature.TIME else ()
         return cls(
-            shareable={f"output-{pin}": pin == 0 and _is_for_anyone(node) for pin in pins},
-            is_on_card=bool(node.subscribe or node.has_group),
+            shareable={
+                f"output-{pin}": (is_wired or pin == 0) and _is_for_anyone(node, place)
+                for pin in pins
+                if node.subscribed == signature.TIME
+            },
+            is_on_card=bool(is_wired or node.subscribe or node.has_group),
+            pins=pins,
             can_flash=node.kind == "boolean" and signature.is_pattern(node.subscribed),
         )
 
@@ -108,7 +117,7 @@ class AnalogOutput(Output):
 
     @classmethod
     def of(cls, node: Profile, place: Place, entry: Entry | None) -> Self | None:
-        if not _has_analog_output(node):
+        if not (_has_analog_output(node) and place.wiring.outputs & {6, 7}):
             return None
         return cls(bits=16 if node.attributes[fields.ADDA_16_BIT] else 20)
 
@@ -120,6 +129,6 @@ def _has_analog_output(node: Profile) -> bool:
     return node.kind == "adda" and node.subscribed == signature.RAW
 
 
-def _is_for_anyone(node: Profile) -> bool:
+def _is_for_anyone(node: Profile, place: Place) -> bool:
     """An output with safety serial numbers is nothing to switch by a slip of the finger."""
-    return bool(node.subscribe) and not node.takes_safety_serials
+    return bool(node.subscribe or place.wiring.is_known) and not node.takes_safety_serials

@@ -1,10 +1,10 @@
-// Inputs 0-3, as switches.
+// Those of inputs 0-3 that may be connected, as switches.
 
 import { button, html, setText } from "../dom.js";
 
-export function contacts(_, ask) {
-  const switches = [0, 1, 2, 3].map((input) => {
-    const click = () => ask({ do: "contact", input, closed: !isOn(switches[input]) });
+export function contacts({ inputs: numbers }, ask) {
+  const switches = numbers.map((input, place) => {
+    const click = () => ask({ do: "contact", input, closed: !isOn(switches[place]) });
     const attributes = { role: "switch", "aria-checked": false, "aria-label": `Input ${input}` };
     return button({ ...attributes, click }, String(input));
   });
@@ -12,8 +12,8 @@ export function contacts(_, ask) {
 
   function show({ inputs }) {
     setText(label, inputs === null ? "Inputs, not heard yet" : "Inputs");
-    for (const [input, each] of switches.entries()) {
-      each.setAttribute("aria-checked", Boolean(inputs & (0b1000 >> input)));
+    for (const [place, each] of switches.entries()) {
+      each.setAttribute("aria-checked", Boolean(inputs & (0b1000 >> numbers[place])));
     }
   }
 

@@ -2,15 +2,16 @@
 
 import { html } from "../dom.js";
 
-export function outputs({ labels }) {
-  const lights = labels.map((label) => html("span", { role: "img" }, label));
+export function outputs({ outputs: list }) {
+  const lights = list.map(({ label }) => html("span", { role: "img" }, label));
 
   function show(state) {
-    lights.forEach((light, number) => {
+    lights.forEach((light, place) => {
+      const { number, label } = list[place];
       const level = state.outputs?.[number];
       const word = level === undefined ? "unknown" : level ? "on" : "off";
       light.className = word;
-      light.setAttribute("aria-label", `Output ${labels[number]}: ${word}`);
+      light.setAttribute("aria-label", `Output ${label}: ${word}`);
     });
   }
 
