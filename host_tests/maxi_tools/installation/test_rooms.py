@@ -68,7 +68,7 @@ def test_scan_lists_each_object_whatever_its_id(bus, rows):
 def test_two_picos_with_one_serial_number_are_duplicates(bus, room, rows):
     bus.run(0.0123)
     bus.add(serial=SERIAL, object="lamp", id="Q0900")
-    assert set(column(rows("scan", status=3), "duplicate")) == {"serial"}
+    assert set(column(rows("scan", status=1), "duplicate")) == {"serial"}
 
 
 @pytest.mark.parametrize("keys", [{"id": "Q0001"}, {}, {"id": SERIAL}])
@@ -96,17 +96,17 @@ def test_get_set_and_identify_reach_one_object(bus, room, maxi, rows):
     assert rows("get", "Q0201", "serial", "address") == [
         {"serial": SERIAL, "address": ADDRESSES[2]}
     ]
-    assert "not a lamp" in maxi("identify", ADDRESSES[2], "--light", status=1)
-    assert f"that node has {SERIAL}, " in maxi("get", f"{SERIAL}@58", status=3)
+    assert "not a lamp" in maxi("identify", ADDRESSES[2], "--light", status=2)
+    assert f"that node has {SERIAL}, " in maxi("get", f"{SERIAL}@58", status=1)
 
 
 def test_apply_takes_a_node_or_one_of_its_objects(bus, room, maxi, rows):
     file = describe(sections(changed(ceiling={"group": 3}, fan={"group": 4})))
     assert column(rows("apply", file, "--node", "room.fan"), "name") == ["room.fan"]
     assert written(bus) == {(61, 8)}
-    assert column(rows("verify", file, status=3), "state") == ["ok", "changed", "ok", "ok", "ok"]
+    assert column(rows("verify", file, status=1), "state") == ["ok", "changed", "ok", "ok", "ok"]
     maxi("apply", file, "--node", "room")
-    assert maxi.output.err.count("only maxi flash can set pins, source") == 1
+    assert maxi.output.err.count("only maxi flash can set maximum, pins, source") == 1
     room.power_cycle()
     assert column(rows("verify", file), "address") == ADDRESSES
 
@@ -131,7 +131,7 @@ def test_a_device_file_with_sections_is_given_to_a_node_in_order(bus, maxi):
 
 def test_one_objects_description_needs_to_be_told_which_object_of_a_room(bus, room, maxi):
     file = describe('object = "boolean"\nid = "Q0777"')
-    assert f"--to {SERIAL}@63" in maxi("apply", file, "--to", SERIAL, status=1)
+    assert f"--to {SERIAL}@63" in maxi("apply", file, "--to", SERIAL, status=2)
     maxi("apply", file, "--to", ADDRESSES[3])
     assert {base for base, _ in written(bus)} == {60}
 
@@ -148,16 +148,16 @@ def test_one_objects_description_needs_to_be_told_which_object_of_a_room(bus, ro
 def test_a_pico_with_other_objects_is_never_ok_and_is_not_written(bus, maxi, rows, names, words):
     bus.add(serial=SERIAL, objects={name: OBJECTS.get(name, {"object": "blank"}) for name in names})
     file = describe(sections(changed(switch={"group": 3})))
-    found = [row for row in rows("verify", file, status=3) if row["name"]]
+    found = [row for row in rows("verify", file, status=1) if row["name"]]
     assert "ok" not in column(found, "state")
     assert all(words in row["differences"][0] for row in found)
-    assert words in maxi("apply", file, status=3)
+    assert words in maxi("apply", file, status=1)
     assert not written(bus)
 
 
 def test_two_ids_change_places_when_the_node_is_named(bus, room, maxi):
     file = describe(sections(changed(fan={"id": "Q0202"}, window={"id": "Q0201"})))
-    maxi("apply", file, status=3)
+    maxi("apply", file, status=1)
     maxi("apply", file, "--node", "room", "--to", SERIAL)
     maxi("verify", file)
 
@@ -177,12 +177,12 @@ def test_a_new_room_gets_what_was_commissioned_in_the_dead_one(
     new["switch"].press()
     assert new["ceiling"].level == 146
     assert rows("get", f"{new.serial}@61", "id") == [{"id": "Q0333"}]
-    assert column(rows("verify", "saved.toml", status=3), "state") == ["swapped"] * 5 + ["extra"]
+    assert column(rows("verify", "saved.toml", status=1), "state") == ["swapped"] * 5 + ["extra"]
 
 
 def test_replace_does_not_take_a_room_that_has_ids(bus, room, maxi):
     others = {name: keys | {"id": f"Q090{n}"} for n, (name, keys) in enumerate(OBJECTS.items())}
-    assert "--to" in maxi("apply", describe(sections(others)), "--replace", status=3)
+    assert "--to" in maxi("apply", describe(sections(others)), "--replace", status=1)
     assert not written(bus)
 
 
@@ -193,13 +193,12 @@ def test_an_interrupted_save_is_finished_in_its_own_object(bus, room, maxi, rows
         if written(bus):
             raise BusError("unplugged")
         send(self, plain)
-        self.pause(0.01)
 
     with monkeypatch.context() as patch:
         patch.setattr(Adapter, "send", send_one_write)
         maxi("apply", file, status=3)
     assert [each.name for each in Path("state").rglob("*-8")] == ["00080001@61-8"]
-    assert column(rows("verify", file, status=3), "state") == ["ok", "ok", "changed", "ok", "ok"]
+    assert column(rows("verify", file, status=1), "state") == ["ok", "ok", "changed", "ok", "ok"]
     maxi("apply", file)
     room.power_cycle()
     maxi("verify", file)
@@ -247,8 +246,8 @@ def test_objects_have_their_names_in_traffic(bus, room, maxi, rows):
     assert [(row["name"], row["value"]) for row in rows("poll", "room.window", *file)] == [
         ("room.window", 0b0100)
     ]
-    assert "use room.switch, room.ceiling" in maxi("poll", "room", *file, status=1)
-    assert "has no room.door" in maxi("poll", "room.door", *file, status=1)
+    assert "use room.switch, room.ceiling" in maxi("poll", "room", *file, status=2)
+    assert "has no room.door" in maxi("poll", "room.door", *file, status=2)
     names = Names(busfiles.load(Path(file[1])))
     read = telegrams.describe(0, 0, Address(bytes.fromhex("00080001"), 61).read_header(2))
     assert names.record(read)["name"] == "room.fan"

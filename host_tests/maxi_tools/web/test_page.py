@@ -7,6 +7,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from host_tests.maxi_tools import room
 from maxi_tools.notation import telegrams
 
 FLAGS = [
@@ -225,3 +226,12 @@ def test_the_log_keeps_only_its_newest_rows_unless_it_is_paused(page, open_page,
     wanted.fill("")
     page.get_by_role("button", name="Resume").click()
     expect(rows.first).to_contain_text("row-24999.")
+
+
+def test_a_rooms_cards_have_only_its_connected_pins(page, open_page, bus_file):
+    open_page("--bus", f"sim:{bus_file(room.sections())}")
+    window, fan = (page.get_by_role("article", name=f"room.{n}") for n in ("window", "fan"))
+    expect(window.get_by_role("switch")).to_have_text(["1"])
+    window.get_by_role("switch").click()
+    expect(fan.get_by_role("img")).to_have_attribute("aria-label", "Output 1: on")
+    expect(window.get_by_role("switch")).to_be_checked()

@@ -67,7 +67,7 @@ def test_routine_reads_push_nothing_else_out_of_the_log():
 def test_the_mqtt_bridges_questions_are_routine_and_their_answers_show_on_the_card(described):
     file = described('[nodes.contact]\nobject = "boolean"\nid = "Q0001"')
     roster = Roster(file.entries)
-    roster.add_described({bytes.fromhex("03200CCB"): file.entries[0]})
+    roster.add_described({Address(bytes.fromhex("03200CCB")): file.entries[0]})
     kept = log.Log(Names(file), roster.nodes)
     # A read of the outputs under its id, a poll under its serial number, and the answer.
     for text in ("FFF9000F", "03200CCB", "03200CCB800C80"):
@@ -81,7 +81,7 @@ def test_the_mqtt_bridges_questions_are_routine_and_their_answers_show_on_the_ca
 def test_a_can_frame_is_nothing_to_the_nodes_with_its_identifier(described):
     file = described('[nodes.relay]\nobject = "boolean"\nid = "Q1409"\nsubscribe = "Q1409"')
     roster = Roster(file.entries)
-    roster.add_described({bytes.fromhex("03200CCB"): file.entries[0]})
+    roster.add_described({Address(bytes.fromhex("03200CCB")): file.entries[0]})
     kept = log.Log(Names(file), roster.nodes)
     frame = telegrams.describe(0, 0, bytes.fromhex("2C0F112233003CAFC3"))
     roster.hear(frame, 0)

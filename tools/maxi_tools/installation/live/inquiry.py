@@ -227,12 +227,13 @@ class Inquiry:
     def _move_on(self, now_s: float) -> None:
         self._awaited, self._deadline_s = "", math.inf
         done = self._questions.popleft()
-        may_ask = self._value_backoff.allows(now_s) and now_s >= self._forced_until_s
         is_next = not self._questions and done in (_Question.OUTPUTS, _Question.SERIAL)
-        if is_next and self._input and self.by_serial and may_ask:
+        if is_next and self._input and self.by_serial and self._value_backoff.allows(now_s):
             if self._has_neighbours and isinstance(self._input, Measurement):
                 self._questions.append(_Question.VALIDITY)
             self._questions.append(_Question.VALUE)
+        if now_s < self._forced_until_s and _Question.VALUE in self._questions:
+            self._questions.clear()
         if self._questions:
             self._observer.show_state(self.node)
         else:

@@ -134,11 +134,11 @@ class Roster:
         living = {node.address.identifier for node in nodes if node.answers}
         named: dict[Address | None, Entry] = {}
         for is_living in (True, False):
-            ids = {
-                node.address: node.profile.address if node.profile else None
-                for node in nodes
-                if (node.address.identifier in living) == is_living
-            }
+            own = [node for node in nodes if (node.address.identifier in living) == is_living]
+            # Of twins, the first gets the name: nothing is written here, so a guess does no harm.
+            holders = {node.profile.address: node for node in reversed(own) if node.profile}
+            ids: dict[Address, Address | None] = {node.address: None for node in own}
+            ids |= {node.address: by_id for by_id, node in holders.items()}
             matches = pairing.pair(entries, ids)
             named |= {matches[each.name].address: each for each in entries}
             found = {each.node for each in entries if matches[each.name].address}
