@@ -8,8 +8,10 @@ from host_tests.maxi_tools.bridges.mqtt_site import TOPICS, Site, listed
 from host_tests.maxi_tools.room import OBJECTS, SERIAL, sections
 from maxi_tools.bridges.mqtt import discovery
 from maxi_tools.errors import MaxiError
+from maxi_tools.files import busfiles
 from maxi_tools.installation.address import Address
 from maxi_tools.installation.master import Master
+from maxi_tools.sim import server
 
 
 @pytest.fixture
@@ -129,3 +131,23 @@ def test_the_bridge_does_not_end_a_forcing_that_it_has_heard(site):
     master.read(window, 1)
     site.run(1)
     assert (site.state("room.window/input-1"), site.room["fan"].output(1)) == ("OFF", 0)
+
+
+def test_sections_that_were_reordered_after_flashing_still_show_their_own_values(file, monkeypatch):
+    first, second = (
+        {"object": "boolean", "id": f"Q000{n}", "pins": {"input_0": n}} for n in (1, 2)
+    )
+    flashed = server.build(busfiles.load(file(sections({"a": first, "b": second}))))
+    flashed[1]["room"]["a"].set_input(0, True)
+    flashed[0].run(0.1)
+    monkeypatch.setattr(server, "build", lambda _: flashed)
+    site = Site(file(sections({"b": second, "a": first})), interval_s=1, password=0)
+    assert [site.state(f"room.{each}/input-0") for each in "ab"] == ["ON", "OFF"]
+
+
+def test_sections_that_tell_no_pins_get_their_entities_by_their_settings(file):
+    objects = {
+        name: {k: v for k, v in keys.items() if k != "pins"} for name, keys in OBJECTS.items()
+    }
+    found = entities(file(sections(objects)))
+    assert list(found.values()) == [["button"], ["light"], ["output-0"], ["input-0"], ["sensor"]]
