@@ -27,10 +27,13 @@ ANY_SIGNATURE = const(-1)
 # For `subscribe`: the data type cannot share a telegram, so only 4, 20 and 36 bits will do.
 NOT_SHARED = const(-1)
 
-# A listener is a list of its handler, tag, signature, delay and pattern, since viper unpacks a list
-# faster than it finds one attribute. Its owner may change the signature.
+# A listener is a list of its handler, tag, signature, delay, pattern and second signature, since
+# viper unpacks a list faster than it finds one attribute. Its owner may change the signatures.
 SIGNATURE = const(2)
 _PATTERN = const(4)  # a header, the bits of it that are ignored, and the kinds of telegram
+SECOND_SIGNATURE = const(5)  # a message with this one comes with SECOND_TYPE set in its tag
+SECOND_TYPE = const(0x100)
+_NO_SIGNATURE = const(-2)
 
 _POLLS = const(1)
 _MESSAGES = const(2)
@@ -146,7 +149,7 @@ class Link:
     def _listen(
         self, header: bytes, ignored: bytes, kinds: int, listener: "Listener"
     ) -> "Listener":
-        listener = listener + [(header, ignored, kinds)]
+        listener = listener + [(header, ignored, kinds), _NO_SIGNATURE]
         self._add(listener)
         return listener
 
@@ -189,7 +192,7 @@ class Link:
             matches = matches >> 1 | is_match << int(PATTERN_BITS) - 1
             if not is_match:
                 continue
-            handler, tag, wanted, its_delay, pattern = listeners[place]
+            handler, tag, wanted, its_delay, pattern, second = listeners[place]
             if count > int(PATTERN_BITS):
                 its_header, ignored, kinds = pattern
                 is_kind = int(kinds) & (_POLLS if is_poll else _MESSAGES)
@@ -201,8 +204,10 @@ class Link:
                 message.attribute = identifiers.attribute_number(plain)
                 message.signature = signature
             elif int(wanted) != signature:
-                self.counters.add("bad_signature")
-                continue
+                if int(second) != signature:
+                    self.counters.add("bad_signature")
+                    continue
+                tag = _as_second(tag)
             # §2.6.1: a 4-bit message is for every subscriber, whatever its delay.
             delay = int(its_delay) if size > 0 else 0
             if delay == NOT_SHARED:
@@ -238,6 +243,10 @@ def _fits(header: object, ignored: object, plain: object) -> bool:
         varying = ptr8(ignored)[place] if place < int(len(ignored)) else 0  # type: ignore[arg-type]
         differences |= (ptr8(header)[place] | varying) ^ (ptr8(plain)[place] | varying)
     return differences == 0
+
+
+def _as_second(tag: int) -> int:
+    return tag | SECOND_TYPE
 
 
 def _unchecked(handler: "Handler") -> "Listener":

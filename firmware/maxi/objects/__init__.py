@@ -15,18 +15,20 @@ BOOLEAN = const(0b1111101)
 KEYPAD = const(0b1111100)
 LAMP = const(0b1111011)
 ADDA = const(0b1111010)
+BLIND = const(0b0111011)  # a maker's own (§6a.3.11), far from the first that others would take
 
 
 def create(context: "Context") -> IoObject:
     """Build the object that attribute 12 names. It hooks itself into link, inputs and clock."""
     try:
-        return _start(context, context.settings.is_trusted())
+        built = _start(context, context.settings.is_trusted())
     except OSError:
         # It was made one that needs a pin which it lacks, or a part of the chip that is taken.
         context.close()
         built = _start(context, False)
         context.errors.set(fields.OBJECT_SPECIFICATION, True)
-        return built
+    context.is_power_up = False
+    return built
 
 
 def _start(context: "Context", trusted: bool) -> IoObject:
@@ -43,6 +45,12 @@ def _start(context: "Context", trusted: bool) -> IoObject:
 
 
 def _build(context: "Context", number: int) -> IoObject:
+    if number == BLIND:
+        from maxi.objects.blind import Blind
+
+        return Blind(context)
+    if context.has_motor and number >= 0:
+        raise OSError("any other object could turn both of the motor's relays on")
     if number == MODEM:
         from maxi.objects.modem import Modem
 

@@ -117,6 +117,13 @@ class Actuator(IoObject):
     def counts_hours(self) -> bool:
         return bool(self.value() & self._counted)
 
+    def cover(self, command: int) -> None:
+        """Obey a lamp's command if it is Temporary-off or Back."""
+        if command == lampctrl.TEMPORARY_OFF and self._obeys_all_off:
+            self.latches.group = self.all_off
+        elif command == lampctrl.BACK and self.comes_back:
+            self.latches.group = _ALL
+
     def _dim(self, message: "Message") -> None:
         latches, command = self.latches, message.nibble
         if message.size:
@@ -128,8 +135,6 @@ class Actuator(IoObject):
             latches.level = FULL_LEVEL
         elif lampctrl.is_step(command) and not command & lampctrl.SLOWLY:  # §6b.5.9
             latches.level = lampctrl.step(latches.level, command, lampctrl.MINIMUM_LEVEL)
-        elif command == lampctrl.TEMPORARY_OFF and self._obeys_all_off:
-            latches.group = self.all_off
-        elif command == lampctrl.BACK and self.comes_back:
-            latches.group = _ALL
+        else:
+            self.cover(command)
         self.show()

@@ -35,6 +35,10 @@ class BooleanInput:
         inputs.watch_together(unfiltered, self._pass_on)
         inputs.watch_errors()
 
+    def publishes_states(self, connected: int) -> bool:
+        """An input that publishes only one of its edges makes events instead."""
+        return bool(self._rises & connected) and not (self._rises ^ self._falls) & connected
+
     def _pass_on(self, levels: int) -> None:
         changed = levels ^ self._levels
         self._levels = levels

@@ -40,6 +40,9 @@ class Context:
         self.link = link
         self.clock = clock
         self.pins = pins
+        self.is_power_up = True  # while the first object is built
+        self.has_motor: bool = self.settings.options.get("interlock", False)  # or has had one
+        self.on_close: Callable[[], None] | None = None  # an object may set it
         self.queued = Queued()  # the send queue outlives an object
         self.listeners: list[Listener] = []  # an object adds its own, for `close` to remove
         self._timers: list[tuple[Timer, Countdown | None]] = []
@@ -70,6 +73,9 @@ class Context:
         self.on_flash: Callable[[], None] | None = None
 
     def close(self) -> None:
+        if self.on_close:
+            self.on_close()
+            self.on_close = None
         for timer, countdown in self._timers:
             if countdown and timer.running:
                 countdown.left_ms = timer.left_ms()
@@ -103,6 +109,11 @@ class Context:
         """For an object that cannot work without these masks of pins."""
         if inputs & ~self.pins.connected_inputs or outputs & ~self.pins.connected_outputs:
             raise OSError("a pin is not connected")
+
+    def announces(self) -> bool:
+        """Whether a load sends reports. One that may start lit does so unless it is told not to."""
+        options = self.settings.options
+        return bool(options.get("announce", options.get("power_on", "off") != "off"))
 
     def id_check(self, attribute: int) -> int:
         """For the identifier in attribute 4 or 6."""

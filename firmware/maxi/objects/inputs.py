@@ -31,6 +31,8 @@ class _Contact:
     ) -> None:
         self._raw = self._level = level
         self._debounce_us = debounce_us
+        self._filter_us = context.inputs.noise_filter_us
+        self.partner: _Contact | None = None
         self._on_change = on_change
         self._filter = context.timer(self._accept)
         self._debounce = context.timer(self._examine)
@@ -39,13 +41,18 @@ class _Contact:
         self._raw = raw
         self._examine()
 
+    def end_debounce(self) -> None:
+        if self._debounce.running:
+            self._debounce.stop()
+            self._examine()
+
     def _examine(self) -> None:
         if self._raw == self._level:
             self._filter.stop()
         elif not self._debounce_us:
             self._accept()
         elif not self._debounce.running:
-            self._filter.start_us(NOISE_FILTER_US)
+            self._filter.start_us(self._filter_us)
 
     def _accept(self) -> None:
         self._level = self._raw
@@ -54,6 +61,8 @@ class _Contact:
             self._debounce.start_ms((self._debounce_us if self._level else DEBOUNCE_US) // 1000)
         elif self._debounce_us:
             self._debounce.start_us(self._debounce_us)
+        if self.partner:
+            self.partner.end_debounce()
         self._on_change(self._level)
 
 
@@ -84,7 +93,9 @@ class Inputs:
 
     def __init__(self, context: "Context") -> None:
         self.raw = 0
+        self.noise_filter_us: int = context.settings.options.get("noise_filter", NOISE_FILTER_US)
         self._context = context
+        self._contacts: dict[int, _Contact] = {}
         self.levels = context.state(_Levels).mask
         self._read = context.pins.read
         self._together = 0
@@ -116,8 +127,15 @@ class Inputs:
             self._context.pins.catch_pulses(number)
             self.watch_raw(number, _LampMonitor(self._context, debounce_us, follow).sample)
         else:
-            self.watch_raw(number, _Contact(self._context, debounce_us, follow, level).sample)
+            self._contacts[number] = contact = _Contact(self._context, debounce_us, follow, level)
+            self.watch_raw(number, contact.sample)
         return level
+
+    def pair(self, first: int, second: int) -> None:
+        """For an encoder's watched channels: once one moves, the other has stopped bouncing."""
+        one, other = self._contacts.get(first), self._contacts.get(second)
+        if one and other:
+            one.partner, other.partner = other, one
 
     def watch_together(self, mask: int, on_change: "OnChange") -> None:
         """The quick way for inputs without a filter: `on_change` gets all of `levels` at once."""

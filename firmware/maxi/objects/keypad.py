@@ -3,7 +3,6 @@
 from maxi.attributes import fields
 from maxi.native import const
 from maxi.objects.actuator import Actuator
-from maxi.objects.inputs import NOISE_FILTER_US
 from maxi.objects.pulse import PULSE_MS
 
 TYPE_CHECKING = False
@@ -78,7 +77,8 @@ class Matrix:
         self.columns = columns
         self._pins = context.pins
         self._on_key = on_key
-        self._debounce_us = context.inputs.debounce_us(0) or NOISE_FILTER_US
+        self._filter_us = context.inputs.noise_filter_us
+        self._debounce_us = max(context.inputs.debounce_us(0), self._filter_us)
         self._keys = context.state(_Keys)
         self._found = 0
         self._column = -1  # the one that is driven alone
@@ -90,7 +90,7 @@ class Matrix:
 
     def _on_row(self, high: int) -> None:
         if high and not self._timer.running:
-            self._timer.start_us(NOISE_FILTER_US)
+            self._timer.start_us(self._filter_us)
 
     def _drive(self) -> None:
         for place in range(len(self.columns)):

@@ -2,7 +2,7 @@
 
 from maxi.attributes import errors, fields
 from maxi.clock import Countdown
-from maxi.link.link import NOT_SHARED, SIGNATURE
+from maxi.link.link import NOT_SHARED, SECOND_SIGNATURE, SECOND_TYPE, SIGNATURE
 from maxi.native import const
 from maxi.wire.identifier import EVERY_GROUP, group, is_process_value
 from maxi.wire.signature import EVERY_GROUP_CHECK, LAMPCTRL, TIME, UNDEF, signature, with_serial
@@ -19,6 +19,7 @@ IMPLICIT = const(0)
 AUXILIARY = const(1)  # a lamp's second identifier
 GROUP = const(2)
 EXPLICIT = const(3)
+LAMP_COMMAND = IMPLICIT | SECOND_TYPE  # from a wall switch, to a relay
 
 _WARNING_MS = const(31_000)
 _IN_SECONDS = const(0b11 << 10)  # both multipliers
@@ -63,16 +64,18 @@ class Subscriber:
         self._group_watchdog = context.timer(self._time_out_group, groups)
         self._warner = context.timer(self._warn, warning)
 
-    def subscribe(self, attribute: int, source: int) -> None:
+    def subscribe(self, attribute: int, source: int, or_lamp_commands: bool = False) -> None:
         """Subscribe to the identifier in attribute 4 or 6."""
         context = self._context
         settings, data_type = context.settings, context.subscriber_type
         identifier = settings.identifier(attribute)
-        if not identifier or data_type == UNDEF:
+        if not identifier or data_type == UNDEF or identifier in self._subscribed:
             return
         delay = settings.delay(fields.SUBSCRIBER_DELAY) if self._shared else NOT_SHARED
         signed_as = signature(data_type, context.id_check(attribute))
         listener = self._listen(identifier, signed_as, source, delay)
+        if listener and or_lamp_commands:
+            listener[SECOND_SIGNATURE] = signature(LAMPCTRL, context.id_check(attribute))
         counts = not settings[fields.SUBSCRIBER_NO_COUNT]
         if listener and counts and data_type == TIME and is_process_value(identifier):
             self._numbered = listener

@@ -78,7 +78,7 @@ class GpioPins:
         self._pwm_hz: int | None = options.get("pwm_hz")
         # Setting a mode also connects the pad, which an RP2350 keeps isolated until then.
         self._pins: list[Callable[[int], object]] = [
-            int if gpio == NOT_CONNECTED else Pin(gpio, Pin.IN, Pin.PULL_DOWN) for gpio in outputs
+            _passive(gpio, output in self._inverted) for output, gpio in enumerate(outputs)
         ]
         self._uart: Uart | None = None
         self._dmx: Dmx | None = None
@@ -243,6 +243,13 @@ class GpioPins:
     def _leave_input_0_to_pio(self) -> None:
         self.board.take_machine(self)
         self.board.state[WATCHED] &= ~(1 << self.inputs[0])
+
+
+def _passive(gpio: int, is_inverted: bool) -> "Callable[[int], object]":
+    """Until it is driven, an output is pulled to the level that leaves its load off."""
+    if gpio == NOT_CONNECTED:
+        return int
+    return Pin(gpio, Pin.IN, Pin.PULL_UP if is_inverted else Pin.PULL_DOWN)
 
 
 def _connected(gpios: "list[int]") -> int:

@@ -11,9 +11,9 @@ from maxi_tools.build import flash as flashing
 from maxi_tools.build import image as images
 from maxi_tools.build import selftest as selftests
 from maxi_tools.build import stock
-from maxi_tools.cli.options import AsJson, report
+from maxi_tools.cli.options import AsJson, remark, report
 from maxi_tools.errors import MaxiError, NodeError, located
-from maxi_tools.files import boards, busfiles, devices
+from maxi_tools.files import boards, busfiles, devices, mismatches
 from maxi_tools.files.devices import needs, template
 from maxi_tools.files.devices.keys import OBJECTS
 from maxi_tools.files.outfiles import refuse_existing, write_whole
@@ -93,6 +93,8 @@ def check(
         lines += [f"option {option} = {value}" for option, value in options.items()]
         record = {"name": name, "object": loaded.kind, "speed": speed, "format": devices.FORMAT}
         report(as_json, record | factory.describe(loaded.words, options), "\n".join(lines))
+    for mismatch in mismatches.remarks(described):
+        remark(f"{device}: {mismatch}")
 
 
 @app.command()

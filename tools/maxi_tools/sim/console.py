@@ -83,6 +83,8 @@ def _state(node: NodeObject) -> str:
         return (
             f"level {white}" if len(set(node.colour)) == 1 else f"colour {red, green, blue, white}"
         )
+    if node.kind == "blind":
+        return f"{node.position:.0f} % open" if node.motion == "stopped" else node.motion
     if node.kind == "boolean":
         return "outputs " + "".join(str(round(node.output(number))) for number in range(4))
     return ""

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 
 from maxi import node as firmware
 from maxi.attributes.fields import OBJECT_SPECIFICATION
+from maxi.objects.blind import Blind, motor
 from maxi.objects.io_object import IoObject
 from maxi.objects.keypad import Keypad
 from maxi.objects.lamp import Lamp
@@ -94,9 +95,11 @@ class NodeObject:
         """Its name in a device file, as the node is now."""
         if isinstance(self._object, Lamp):
             return "lamp"
+        if isinstance(self._object, Blind):
+            return "blind"
         word = self._pico.firmware.settings.objects[self._place].word(OBJECT_SPECIFICATION)
         name = readback.object_name({OBJECT_SPECIFICATION: word})
-        return None if name == "lamp" else name  # a lamp with a fault is nothing
+        return None if name in ("lamp", "blind") else name  # with a fault, those are nothing
 
     @property
     def colour(self) -> tuple[int, ...]:
@@ -110,6 +113,23 @@ class NodeObject:
     def level(self) -> int:
         """The white of `colour`."""
         return self.colour[-1]
+
+    @property
+    def position(self) -> float:
+        """How far a blind reckons that it is open, in percent."""
+        blind = self._object
+        if not isinstance(blind, Blind):
+            raise MaxiError("only a blind has a position; use output()")
+        self._pico.processor.step()  # its clock stands still while it sleeps
+        return 100 * blind.motor.position() / motor.OPEN
+
+    @property
+    def motion(self) -> str:
+        """What a blind's motor does: "opening", "closing" or "stopped"."""
+        blind = self._object
+        if not isinstance(blind, Blind):
+            raise MaxiError("only a blind has a motion; use output()")
+        return ("stopped", "opening", "closing")[blind.motor.direction]
 
     @property
     def spi(self) -> list[str]:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from maxi.objects.context import Context
-    from maxi.objects.lamp.light import LightRegister
+    from maxi.objects.lamp.knob import Knob
     from maxi.objects.lamp.status import Status
     from maxi.objects.published import PublishedValue
 
@@ -30,12 +30,12 @@ def add_controls(
     context: "Context",
     published: "PublishedValue",
     statuses: "tuple[Status, Status]",
-    light: "LightRegister",
+    knob: "Knob | None",
 ) -> None:
     """Inputs 0-3 control the main lamp, and 4-7 the auxiliary one, which attribute 1 ignores."""
-    _Controls(context, 0, lambda command: published.change(command, True), statuses[0], light)
+    _Controls(context, 0, lambda command: published.change(command, True), statuses[0], knob)
     second = Publisher(context, fields.SUBSCRIBER_ID)
-    _Controls(context, 1, second.publish, statuses[1], light)
+    _Controls(context, 1, second.publish, statuses[1], None)
 
 
 class _Controls:
@@ -45,14 +45,13 @@ class _Controls:
         lamp: int,
         publish: "Callable[[int], None]",
         status: "Status",
-        light: "LightRegister",
+        knob: "Knob | None",
     ) -> None:
         settings = context.settings
         self._publish = publish
         self._sender = context.link.sender
         self._status = status
-        self._light = light
-        self._has_encoder = lamp == 0 and not settings[fields.LAMP_NO_ENCODER]
+        self._knob = knob
         self._one_button = settings[fields.LAMP_ONE_BUTTON]
         self._is_normal = settings[fields.LAMP_NORMAL_BUTTONS] >> (1 - lamp) & 1
         self._inputs = 0
@@ -63,9 +62,11 @@ class _Controls:
         self._short = context.timer(self._held)
         self._ramp = context.timer(self._step)
         for place in range(4):
-            debounce_us = FAST_DEBOUNCE_US if self._has_encoder else None
+            debounce_us = FAST_DEBOUNCE_US if knob else None
             if context.inputs.watch(4 * lamp + place, self._follower(_UP >> place), debounce_us):
                 self._acted_on = self._inputs = self._inputs | _UP >> place
+        if knob:
+            context.inputs.pair(0, 1)
 
     def _follower(self, bit: int) -> "Callable[[int], None]":
         def follow(high: int) -> None:
@@ -83,9 +84,9 @@ class _Controls:
             # At power-up the selection alone must not turn a lamp off.
             if inputs != _SELECT_LEVELS or changed != _SELECT_LEVELS:
                 self._publish(inputs & ~_SELECT_LEVELS)
-        elif self._has_encoder:
-            if changed & _UP:
-                self._turned(bool(inputs & _UP) != bool(inputs & _DOWN))
+        elif self._knob:
+            if changed & _UP:  # §7e.7.3: each edge of channel 0 is a step
+                self._knob.turn(bool(inputs & _UP) != bool(inputs & _DOWN))
         elif changed & self._pressed:
             if self._short.running:
                 self._publish(self._short_command())
@@ -103,17 +104,6 @@ class _Controls:
         self._pressed = 0
         self._short.stop()
         self._ramp.stop()
-
-    def _turned(self, up: bool) -> None:
-        """§7e.7.3: each edge of channel 0 is a step, and the encoder can switch on and off."""
-        if not self._status.is_on():
-            if up:
-                self._publish(lampctrl.NIGHT_LIGHT)
-        elif up:
-            self._publish(lampctrl.UP)
-        else:
-            at_minimum = self._light.white() >> 2 <= lampctrl.MINIMUM_LEVEL >> 2
-            self._publish(lampctrl.OFF if at_minimum else lampctrl.DOWN)
 
     def _goes_back(self) -> bool:
         """For an All-off button."""

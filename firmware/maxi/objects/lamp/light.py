@@ -35,6 +35,12 @@ class LightRegister:
     def is_lit(self) -> bool:
         return bool(self.levels[WHITE]) or not self.white_mode
 
+    def gives_light(self) -> bool:
+        """Unlike `is_lit`, not if the colour is black or it is temporarily off."""
+        levels = self.levels
+        colours = 0 if self.white_mode else levels[RED] | levels[GREEN] | levels[BLUE]
+        return bool(colours | levels[WHITE]) and self.cover != lampctrl.TEMPORARY_OFF
+
 
 class Light:
     def __init__(self, attributes: "Attributes", register: LightRegister) -> None:
@@ -56,7 +62,7 @@ class Light:
             self.filter_code = message.nibble
             self._take_colour(message.data, level_only, whole)
         else:
-            self._obey(message.nibble)
+            self.obey(message.nibble)
 
     def shine(self, colour: bytearray, warning: bool, group_lost: bool) -> None:
         """Put what the lamp should show in `colour`."""
@@ -70,7 +76,7 @@ class Light:
         else:
             _copy_colour(colour, register.levels)
 
-    def _obey(self, command: int) -> None:
+    def obey(self, command: int) -> None:
         register = self._register
         if command == lampctrl.ON or lampctrl.is_fixed_level(command):
             register.levels[WHITE] = (

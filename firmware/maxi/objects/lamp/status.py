@@ -22,6 +22,10 @@ class Status:
     def is_on(self) -> bool:
         return self._on and self.cover != lampctrl.TEMPORARY_OFF
 
+    def learn(self, on: bool, white: int) -> None:
+        """What the lamp has come to by other means than these controls."""
+        self._set(on, DOWN if on and white >= _HALF_LEVEL else UP)
+
     def follow(self, message: "Message", white: int) -> None:
         """`white` is the level that the message has led to."""
         command = message.nibble

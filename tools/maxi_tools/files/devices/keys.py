@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from maxi import objects
 from maxi.attributes import fields, words
 from maxi.objects import published, spi
+from maxi.objects.blind import layout as blind
 from maxi.objects.boolean_input import ON_FALL, ON_RISE
 from maxi.objects.lamp import outputs as lamp
 from maxi.wire import signature
@@ -101,6 +102,7 @@ _ANY_OBJECT: dict[str, Key] = _BLANK | {
     "debounce": one_of(
         {"standard": {}, "fast": {fields.LONG_DEBOUNCE: 0}, "none": {fields.DEBOUNCED: 0}}
     ),
+    "noise_filter": values.microseconds("noise_filter", 0.5, 1000),
     "status_inputs": values.pins_at(fields.ERROR_INPUTS, range(4, 8), 0),
     "smoothing": values.smoothing,
 }
@@ -130,6 +132,12 @@ _SENSORS_AND_SPI: dict[str, Key] = _DELAYS | {
     "message_bits": choice(fields.USER_20_BIT, {"20": 1, "36": 0}),
     "spi_bits": choice(fields.SPI_LENGTH, {str(4 * code + 8): code for code in range(8)}),
     "spi_mode": number(fields.SPI_MODE, 3),
+}
+
+_RESTARTS: dict[str, Key] = {
+    "power_on": choice("power_on", {each: each for each in ("off", "on", "last")}),
+    "announce": choice("announce", {"true": True, "false": False}),
+    "catch_up": choice("catch_up", {"true": True, "false": False}),
 }
 
 _BOOLEAN: dict[str, Key] = {
@@ -215,6 +223,22 @@ def _finish_lamp(settings: Settings, given: Mapping[str, object]) -> None:
         raise MaxiError('SPI needs outputs_4_to_6 = "spi"')
 
 
+_BLIND: dict[str, Key] = {
+    "travel_time": values.duration(blind.OPENING_TIME, 1, shortest_ms=100),
+    "closing_time": values.duration(blind.CLOSING_TIME, 1, shortest_ms=100),
+    "dead_time": values.duration(blind.DEAD_TIME, 1, shortest_ms=blind.SHORTEST_DEAD_TIME_MS),
+    "press_stops": flag(blind.PRESS_STOPS, 1),
+}
+
+
+def _finish_blind(settings: Settings, given: Mapping[str, object]) -> None:
+    if "travel_time" not in given and blind.OPENING_TIME[0] not in settings.get("words", {}):
+        raise MaxiError('a blind needs the time that it takes to open, like travel_time = "20 s"')
+    if None in settings.get("outputs", ())[:2]:
+        raise MaxiError("a blind needs output_0 (up) and output_1 (down) in pins")
+    settings["interlock"] = True
+
+
 _KEYPAD: dict[str, Key] = {
     "layout": choice(fields.KEYPAD_4_BY_4, {"4x4": 1, "2x6": 0}),
     "beeper": flag(fields.KEYPAD_BEEPER, 1),
@@ -274,9 +298,14 @@ OBJECTS = {
         analog.finish,
     ),
     "blank": Kind({}, _BLANK),
+    "blind": Kind(
+        _object(objects.BLIND, _LAMPCTRL, _LAMPCTRL, 0b1111) | _BLIND["dead_time"]("500 ms"),
+        _ANY_OBJECT | _DELAYS | _BLIND,
+        _finish_blind,
+    ),
     "boolean": Kind(
         _object(objects.BOOLEAN, _TIME, _TIME, 0b0101) | _DIMMEST,
-        _ANY_OBJECT | _CONTROL_LAMPS | _SENSORS_AND_SPI | _BOOLEAN,
+        _ANY_OBJECT | _CONTROL_LAMPS | _SENSORS_AND_SPI | _RESTARTS | _BOOLEAN,
         _finish_boolean,
     ),
     "keypad": Kind(
@@ -285,7 +314,7 @@ OBJECTS = {
     ),
     "lamp": Kind(
         _object(objects.LAMP, _LAMPCTRL, _LAMPCTRL, 0b0110) | {fields.SWITCHED_OUTPUTS: 0},
-        _ANY_OBJECT | _SENSORS_AND_SPI | _LAMP,
+        _ANY_OBJECT | _SENSORS_AND_SPI | _RESTARTS | _LAMP,
         _finish_lamp,
     ),
     "modem": Kind(

@@ -155,19 +155,34 @@ def _milliseconds(value: object) -> float:
     return round(float(match[1].replace(",", ".")) * _UNITS_MS[match[2]], 6)
 
 
-def duration(field: Field, unit_ms: int, multipliers: Iterable[int] = _MULTIPLIERS) -> Key:
+def microseconds(option: str, shortest_ms: float, longest_ms: float) -> Key:
+    def key(value: object) -> Settings:
+        wanted = _milliseconds(value)
+        if not shortest_ms <= wanted <= longest_ms:
+            raise _refuse(value, f'a time from "{shortest_ms:g} ms" to "{longest_ms:g} ms"')
+        return {option: round(1000 * wanted)}
+
+    return key
+
+
+def duration(
+    field: Field, unit_ms: int, multipliers: Iterable[int] = _MULTIPLIERS, shortest_ms: int = 0
+) -> Key:
     """A timer's field: two bits that multiply, and a count (§6a.3.6)."""
     count_bits = field[2] - 2
     codes = {
         count * multiplier * unit_ms: _MULTIPLIERS.index(multiplier) << count_bits | count
         for multiplier in sorted(multipliers, reverse=True)
         for count in range((1 << count_bits) - (multiplier == _MULTIPLIERS[-1]))
+        if count * multiplier * unit_ms >= shortest_ms
     }
 
     def key(value: object) -> Settings:
         wanted = _milliseconds(value)
         if wanted in codes:
             return {field: codes[int(wanted)]}
+        if wanted < shortest_ms:
+            raise _refuse(value, f'at least "{shortest_ms} ms"')
         nearest = min(codes, key=lambda ms: (not ms and wanted > 0, abs(ms - wanted)))
         raise _refuse(value, f"the nearest time that the standard can hold, {nearest / 1000:g}")
 

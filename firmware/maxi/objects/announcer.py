@@ -1,0 +1,55 @@
+"""A load's side of the reports: it sends one at power-up, when asked, and after its own changes."""
+
+from maxi.native import const
+from maxi.objects.reports import DARK, LIT, WANTED, Reports
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from maxi.link.message import Message
+    from maxi.objects.context import Context
+
+# Where the lamps of one switch differ, a dark one has the last word, so that a press lights it.
+_LIT_MS = const(10)
+_DARK_MS = const(40)
+
+
+class Announcer:
+    def __init__(
+        self, context: "Context", attribute: int, is_lit: "Callable[[], bool]", levels: bytearray
+    ) -> None:
+        """The switches have the identifier in `attribute`. The owner keeps `levels` up to date."""
+        self._is_lit = is_lit
+        self._was_lit = is_lit()
+        self._levels = levels
+        self._reports = Reports(context, attribute, self._on_report)
+        self._timer = context.timer(self._send)
+        self._is_queued = False
+        self._done = self._on_done  # bound once, since that allocates
+        if context.is_power_up:
+            self.announce()
+
+    def update(self, switches_know: bool) -> bool:
+        """Call it after whatever may have switched the load. Returns whether that has."""
+        if self._is_lit() == self._was_lit:
+            return False
+        self._was_lit = not self._was_lit
+        # A report that a command has overtaken in the queue is wrong by the time it is heard.
+        if self._is_queued or not switches_know:
+            self.announce()
+        return True
+
+    def announce(self) -> None:
+        self._timer.start_ms(_LIT_MS if self._is_lit() else _DARK_MS)
+
+    def _on_report(self, message: "Message") -> None:
+        if message.nibble == WANTED:
+            self.announce()
+
+    def _send(self) -> None:
+        self._is_queued = True
+        self._reports.send(LIT if self._is_lit() else DARK, self._levels, self._done)
+
+    def _on_done(self, sent: bool) -> None:
+        self._is_queued = False
