@@ -134,3 +134,17 @@ def test_the_loader_makes_room_for_the_whole_ring():
 @pytest.mark.parametrize("source", SOURCES, ids=lambda path: str(path.relative_to(sources.ROOT)))
 def test_compiles_for_the_pico(source):
     assert image.compile_module(source, source.name).startswith(b"M\x06")
+
+
+@pytest.mark.parametrize(
+    ("keys", "output"),
+    [
+        ({"object": "boolean", "announce": True, "catch_up": True}, 0),
+        ({"object": "lamp", "announce": True, "encoder": True, "dimming": "none"}, 3),
+    ],
+)
+def test_a_load_obeys_a_switch_and_reports_without_allocating(tmp_path, keys, output):
+    steps = hearing(*(message(quick(1), each) for each in ("0", "00FF0")), every_ms=300)
+    steps += [[600_000 + 1000 * ms, (0b01, 0b11, 0b10, 0)[ms // 2 % 4], []] for ms in range(16)]
+    result = live_through(tmp_path, keys | {"id": "Q0002", "subscribe": "Q0001"}, steps)
+    assert [result["outputs"][at][output] for at in (299, 599)] == [0, 65536]

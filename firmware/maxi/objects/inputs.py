@@ -38,13 +38,15 @@ class _Contact:
         self._debounce = context.timer(self._examine)
 
     def sample(self, raw: int) -> None:
+        if self.partner:
+            self.partner.end_debounce()
         self._raw = raw
         self._examine()
 
     def end_debounce(self) -> None:
-        if self._debounce.running:
-            self._debounce.stop()
-            self._examine()
+        if self._debounce.running and self._raw != self._level:
+            self._accept()
+        self._debounce.stop()
 
     def _examine(self) -> None:
         if self._raw == self._level:
@@ -61,8 +63,6 @@ class _Contact:
             self._debounce.start_ms((self._debounce_us if self._level else DEBOUNCE_US) // 1000)
         elif self._debounce_us:
             self._debounce.start_us(self._debounce_us)
-        if self.partner:
-            self.partner.end_debounce()
         self._on_change(self._level)
 
 
