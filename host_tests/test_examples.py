@@ -40,7 +40,7 @@ def test_rotary_knob_and_rgbw_lamp(bus, add):
 
 def test_all_off_button_and_keypad_lock(bus, add):
     button, lock, lamp = add("all-off-button"), add("keypad-lock"), add("rgbw-lamp")
-    bus.run(0.1)
+    bus.run(0.2)
     bus.telegrams.clear()
     lock.press_key(3, 2)
     assert [(each.id, each.value) for each in bus.telegrams] == [("DR12K1", 0b1110)]

@@ -38,7 +38,8 @@ size, saves = int(sys.argv[1]), int(sys.argv[2])
 flash = Flash()
 vfs.VfsLfs2.mkfs(flash, progsize=256)
 files = vfs.VfsLfs2(flash, progsize=256)
-for name, length in list(OTHER_FILES.items()) + [("state.bin", size)]:
+OTHER_FILES["state.bin"] = size
+for name, length in OTHER_FILES.items():
     with files.open(name, "wb") as file:
         file.write(bytes(length))
 for save in range(saves):

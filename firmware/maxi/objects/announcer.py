@@ -10,9 +10,7 @@ if TYPE_CHECKING:
     from maxi.link.message import Message
     from maxi.objects.context import Context
 
-# Where the lamps of one switch differ, a dark one has the last word, so that a press lights it.
-_LIT_MS = const(10)
-_DARK_MS = const(40)
+_DELAY_MS = const(10)  # so that quick changes share a report
 
 
 class Announcer:
@@ -41,15 +39,19 @@ class Announcer:
         return True
 
     def announce(self) -> None:
-        self._timer.start_ms(_LIT_MS if self._is_lit() else _DARK_MS)
+        self._timer.start_ms(_DELAY_MS)
 
     def _on_report(self, message: "Message") -> None:
-        if message.nibble == WANTED:
+        # Where a switch's lamps differ, a dark one has the last word, so that a press lights it.
+        if message.nibble == WANTED or (message.nibble == LIT and not self._is_lit()):
             self.announce()
 
     def _send(self) -> None:
         self._is_queued = True
-        self._reports.send(LIT if self._is_lit() else DARK, self._levels, self._done)
+        if self._is_lit():
+            self._reports.send(LIT, self._levels, self._done)
+        else:
+            self._reports.send(DARK, b"", self._done)
 
     def _on_done(self, sent: bool) -> None:
         self._is_queued = False

@@ -2,14 +2,13 @@
 
 The standard has no such message (§7e.7.6), and a command in its place would move the other lamps
 too. So a report looks like the answer to a read of attribute 2, at base 0 of the switches'
-identifier, which a standard device ignores. Its data are the four levels.
+identifier, which a standard device ignores. That of a lit lamp has its four levels.
 """
 
 from maxi.attributes import fields
 from maxi.native import const
 from maxi.wire.identifier import explicit_header
 from maxi.wire.signature import LAMPCTRL, signature
-from maxi.wire.telegram import VALUE_DATA
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,4 +35,4 @@ class Reports:
         context.listeners.append(context.link.subscribe(self._header, self._signature, on_report))
 
     def send(self, kind: int, levels: "bytes | bytearray", done: "Done | None" = None) -> None:
-        self._sender.send_message(self._header, self._signature, kind, levels, VALUE_DATA, 0, done)
+        self._sender.send_message(self._header, self._signature, kind, levels, len(levels), 0, done)

@@ -62,7 +62,9 @@ def test_a_lock_and_a_safety_output_take_no_lamp_command(bus, send, keys):
 
 
 @pytest.mark.parametrize("closed", [False, True])
-@pytest.mark.parametrize("returning", [["contact"], ["relay"], ["relay", "contact"], ["contact", "relay"]])
+@pytest.mark.parametrize(
+    "returning", [["contact"], ["relay"], ["relay", "contact"], ["contact", "relay"]]
+)
 def test_contact_and_relay_agree_after_either_restarts(bus, add, closed, returning):
     nodes = {name: add(name) for name in ("contact", "relay")}
     nodes["contact"].set_input(0, not closed)
@@ -151,12 +153,19 @@ def test_a_lamps_restart_leaves_the_switchs_other_lamps_lit(bus, add):
     assert (dimmer.level, table_lamp.level) == (0, 146)
 
 
+def test_where_a_switchs_lamps_differ_a_press_lights_them_all(bus, add):
+    switch, dark = add("wall-switch"), add("table-lamp")
+    lit = add("dimmer", power_on="on")
+    switch.press()
+    assert (lit.level, dark.level) == (255, 146)
+
+
 def test_one_press_darkens_a_lamp_after_back_or_the_switchs_restart(bus, add, send):
     switch, lamp = add("wall-switch"), add("dimmer")
     for event in (switch.power_cycle, lambda: send(TEMPORARY_OFF, message("7DFF", "3"))):
         switch.press()
         event()
-        bus.run(0.1)
+        bus.run(0.2)
         assert lamp.level == 255
         switch.press()
         assert lamp.level == 0
@@ -190,8 +199,12 @@ def counted(turns):
     return 0 if count == 8 else count << 2 | count >> 4
 
 
-@pytest.mark.parametrize(("speed", "rate"), [("1.2k", 100), ("9.6k", 5), ("9.6k", 100), ("250k", 400)])
-@pytest.mark.parametrize("turns", [[12], [12, -12], [40, -3], [3, -9, 4], Random(1).choices(range(-6, 8), k=12)])
+@pytest.mark.parametrize(
+    ("speed", "rate"), [("1.2k", 100), ("9.6k", 5), ("9.6k", 100), ("250k", 400)]
+)
+@pytest.mark.parametrize(
+    "turns", [[12], [12, -12], [40, -3], [3, -9, 4], Random(1).choices(range(-6, 8), k=12)]
+)
 def test_the_knob_loses_no_step(speed, rate, turns):
     assert turned(speed, turns, rate) == counted(turns)
 
@@ -218,7 +231,7 @@ def test_the_noise_filter_is_for_contacts_error_inputs_and_keys_too(bus):
 
 @pytest.mark.parametrize("time", ["0.1 ms", 5, "long"])
 def test_a_noise_filter_out_of_range_is_refused(bus, time):
-    with pytest.raises(MaxiError, match="noise_filter.*will not do"):
+    with pytest.raises(MaxiError, match=r"noise_filter.*will not do"):
         bus.add(**SWITCH, noise_filter=time)
 
 

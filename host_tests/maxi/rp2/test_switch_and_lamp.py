@@ -46,5 +46,5 @@ def test_a_press_turns_the_lamp_on_and_a_long_press_dims_it(stock_uf2, tmp_path)
     assert share_high(cable, lamp, WHITE, 0.01) == pytest.approx(1, abs=1e-9)
     hold(1, 0.06)
     hold(0, 0.07)
-    assert [telegram.hex for telegram in seen] == ["000FF01D80", "000F501D80"]
+    assert [each.hex for each in seen if each.kind == "implicit"] == ["000FF01D80", "000F501D80"]
     assert share_high(cable, lamp, WHITE, 0.02048) == pytest.approx(eye_curve(251), rel=0.002)

@@ -2,6 +2,7 @@
 
 from maxi.attributes import fields
 from maxi.clock import NOW
+from maxi.native import const
 from maxi.objects import lampctrl, reports
 from maxi.objects.io_object import IoObject
 from maxi.objects.lamp.light import BLUE, RED, WHITE, Light, LightRegister
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from maxi.objects.context import Context
     from maxi.objects.lamp.knob import Knob
     from maxi.objects.lamp.power_on import LastLight
+
+_ASK_AFTER_MS = const(120)  # a press at power-up goes first
 
 
 class _State:
@@ -147,7 +150,7 @@ class Lamp(IoObject):
         if context.settings.identifier(attribute) and context.pins.connected_inputs:
             channel = reports.Reports(context, attribute, on_report)
             if self._catches_up and context.is_power_up:
-                context.timer(lambda: channel.send(reports.WANTED, self.main)).start_us(0)
+                context.timer(lambda: channel.send(reports.WANTED, b"")).start_ms(_ASK_AFTER_MS)
 
     def _follow_all_off(self, message: "Message") -> None:
         """For lamps that send no reports."""
