@@ -183,7 +183,7 @@ def test_whatever_happens_the_relays_keep_the_interlock(bus, blind, shutter, sen
 @pytest.mark.parametrize(
     ("keys", "complaint"),
     [
-        ({"object": "blind"}, "like travel_time"),
+        (KEYS | {"travel_time": 0}, "travel_time.*at least"),
         (KEYS | {"dead_time": 0}, 'dead_time.*at least "100 ms"'),
         (KEYS | {"pins": {"output_0": 2}}, "output_1"),
     ],

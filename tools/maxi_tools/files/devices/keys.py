@@ -232,8 +232,6 @@ _BLIND: dict[str, Key] = {
 
 
 def _finish_blind(settings: Settings, given: Mapping[str, object]) -> None:
-    if "travel_time" not in given and blind.OPENING_TIME[0] not in settings.get("words", {}):
-        raise MaxiError('a blind needs the time that it takes to open, like travel_time = "20 s"')
     if None in settings.get("outputs", ())[:2]:
         raise MaxiError("a blind needs output_0 (up) and output_1 (down) in pins")
     settings["interlock"] = True
@@ -299,7 +297,9 @@ OBJECTS = {
     ),
     "blank": Kind({}, _BLANK),
     "blind": Kind(
-        _object(objects.BLIND, _LAMPCTRL, _LAMPCTRL, 0b1111) | _BLIND["dead_time"]("500 ms"),
+        _object(objects.BLIND, _LAMPCTRL, _LAMPCTRL, 0b1111)
+        | _BLIND["travel_time"]("60 s")
+        | _BLIND["dead_time"]("500 ms"),
         _ANY_OBJECT | _DELAYS | _BLIND,
         _finish_blind,
     ),

@@ -10,12 +10,9 @@ from maxi_tools.files import devices
 from maxi_tools.files.devices.keys import OBJECTS
 from maxi_tools.files.devices.values import word
 
-_REQUIRED = {"blind": {"travel_time": "20 s"}}
-
 
 def commented(keys: Mapping[str, object]) -> str:
     """`keys` are set, and must include `object`."""
-    keys = {**_REQUIRED.get(word(keys["object"]), {}), **keys}
     name = devices.from_keys(keys, "maxi new").objects[0].kind
     lines = [f"format = {devices.FORMAT}", f'object = "{name}"']
     for names, default, meaning in _rows(name):
