@@ -102,6 +102,7 @@ LAMP_BIN_AMBER = (IO_2, 22, 5)
 LAMP_BIN_CYAN = (IO_2, 27, 5)
 LAMP_NO_ENCODER = (IO_3, 1, 1)
 LAMP_ONE_BUTTON = (IO_3, 2, 1)
+LAMP_HAS_OUTPUT_3 = (IO_3, 20, 1)  # which the standard leaves unused: 0 is an RGB lamp
 LAMP_OUTPUTS_4_TO_6 = (IO_3, 21, 3)
 
 # Fig. 7f.3

@@ -13,8 +13,12 @@ from maxi.objects.outputs import EYE, EYE_ROOT, FULL_LEVEL, LEVELS, LINEAR, PROG
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from maxi.objects.context import Context
     from maxi.objects.outputs import Route
+
+    Show = Callable[[array[int]], object]
 
 _OUTPUTS = const(9)
 _ALWAYS = const(0xFFFF)
@@ -53,11 +57,18 @@ _SHARES = b"".join(
 )
 
 
+def share_16(curve: int, level: int) -> int:
+    """The duty of a level, on the eye curve or on a straight one."""
+    if curve != EYE:
+        return level << 8
+    return _SHARES[2 * level] | _SHARES[2 * level + 1] << 8
+
+
 class Dimmer:
     def __init__(
-        self, context: "Context", routes: "list[Route]", bits: int = 16, inverted: int = 0
+        self, context: "Context", routes: "list[Route]", show: "Show", bits: int = 16
     ) -> None:
-        """`bits` is the modulator's resolution, and `inverted` a mask of outputs."""
+        """`show` is a modulator's, and `bits` its resolution."""
         self._programmed_us = step_us(context.settings[fields.FILTER])
         self._timer = timer = context.timer(self._step)
         self._state = array("I", bytes(4 * _ROUTES))
@@ -66,9 +77,8 @@ class Dimmer:
             self._state.extend(array("I", each))
         self._state[_ROUTES_END] = len(self._state)
         self._duties = array("I", bytes(4 * _OUTPUTS))
-        mask = sum(1 << each[0] for each in routes)
-        self.modulator = context.pins.modulator(mask, bits, inverted)
-        self._hot_objects = (self._state, self._duties, timer.beat_us, self.modulator.show)
+        self._show = show
+        self._hot_objects = (self._state, self._duties, timer.beat_us, show)
 
     def fade(self, levels: bytearray, filter_code: int) -> None:
         """The first call takes its levels at once: they are those that the pins had before."""
@@ -85,7 +95,7 @@ class Dimmer:
         """`fine` is added to every duty, past the filter."""
         self._state[_FINE] = fine
         _work_out_duties(self._state, self._duties)
-        self.modulator.show(self._duties)
+        self._show(self._duties)
 
     def _begin_at(self, levels: bytearray) -> None:
         state = self._state

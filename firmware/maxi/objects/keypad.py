@@ -33,10 +33,9 @@ class Keypad(Actuator):
         self.matrix = Matrix(context, rows, range(first_column, _LAST_COLUMN + 1), self._on_key)
         context.inputs.watch_errors(rows)
 
-        dimmer = self.outputs.dimmer
         write = context.pins.write
         self._sound: Callable[[int], None] = (
-            dimmer.modulator.beeper(_BEEPER) if dimmer and beeps else lambda on: write(_BEEPER, on)
+            self.outputs.modulator.beeper(_BEEPER) if beeps else lambda on: write(_BEEPER, on)
         )
         self._sound(0)
         self._beeps = beeps

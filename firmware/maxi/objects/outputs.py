@@ -6,7 +6,7 @@ from maxi.native import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.objects.context import Context
-    from maxi.objects.dimmer import Dimmer
+    from maxi.objects.dimmer import Dimmer, Show
 
     # An output, the two levels of which it shows the lower, its curve, and its bin factor.
     Route = tuple[int, int, int, int, int]
@@ -33,11 +33,14 @@ def route(output: int, level: int, curve: int, factor: int = NO_CORRECTION) -> "
 class Outputs:
     """Of outputs 0-3, attribute 11 says which are switched: on at any level but 0."""
 
-    def __init__(self, context: "Context", routes: "list[Route]", beeps: bool = False) -> None:
+    def __init__(
+        self, context: "Context", routes: "list[Route]", beeps: bool = False, show: "Show | None" = None
+    ) -> None:
+        """With `show`, the duties go there and not to the pins."""
         self.levels = bytearray(LEVELS)
         self.switch = context.pins.switch
-        routes = [each for each in routes if context.pins.connected_outputs >> each[0] & 1]
-        chosen = context.settings[fields.SWITCHED_OUTPUTS]
+        routes = [each for each in routes if show or context.pins.connected_outputs >> each[0] & 1]
+        chosen = 0 if show else context.settings[fields.SWITCHED_OUTPUTS]
         switched = [each for each in routes if each[0] < 4 and chosen >> (3 - each[0]) & 1]
         self.switched = sum(1 << each[0] for each in switched)  # a mask; output n has level n
         dimmed = [each for each in routes if each not in switched]
@@ -45,7 +48,9 @@ class Outputs:
         if dimmed or beeps:
             from maxi.objects import dimmer
 
-            self.dimmer = dimmer.Dimmer(context, dimmed)
+            if not show:
+                self.modulator = context.pins.modulator(sum(1 << each[0] for each in dimmed), 16, 0)
+            self.dimmer = dimmer.Dimmer(context, dimmed, show or self.modulator.show)
 
     def show(self, filter_code: int = PROGRAMMED) -> None:
         """Move the pins to `levels`."""

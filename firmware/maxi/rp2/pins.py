@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from maxi.rp2.pcm import Lanes
     from maxi.rp2.pwm import Pwm
     from maxi.rp2.spi import Spi
+    from maxi.rp2.strip import Strip
     from maxi.rp2.uart import Uart
     from maxi.rp2.usb import Usb
 
@@ -82,6 +83,7 @@ class GpioPins:
         ]
         self._uart: Uart | None = None
         self._dmx: Dmx | None = None
+        self._strip: Strip | None = None
         self._modulator: Lanes | Pwm | None = None
         self._converter: Converter | None = None
         for place, gpio in enumerate(inputs):
@@ -188,6 +190,13 @@ class GpioPins:
         self._have_polled()
         return self._dmx
 
+    def strip(self, length: int) -> "Strip":
+        if not self._strip:
+            from maxi.rp2.strip import Strip
+
+            self._strip = Strip(self, length)
+        return self._strip
+
     def usb(self) -> "Usb":
         from maxi.rp2.usb import Usb
 
@@ -216,6 +225,9 @@ class GpioPins:
 
     def release(self) -> None:
         board, mask = self.board, self._state[_MASK]
+        if self._strip:  # while it still has its pin
+            self._strip.close()
+            self._strip = None
         for output, gpio in enumerate(self.outputs):
             if gpio != NOT_CONNECTED:
                 self._pins[output](0)

@@ -132,6 +132,15 @@ class NodeObject:
         return ("stopped", "opening", "closing")[blind.motor.direction]
 
     @property
+    def pixels(self) -> list[tuple[int, ...]]:
+        """What each pixel of a strip was last sent: red, green, blue, and white if it has that."""
+        order, sent = self._pins.options.get("colour_order"), self._pins.pixel_bytes
+        if not order:
+            raise MaxiError("only a lamp with a strip has pixels; use colour")
+        places = [order.index(colour) for colour in "rgbw"[: len(order)]]
+        return [tuple(sent[at + n] for n in places) for at in range(0, len(sent), len(order))]
+
+    @property
     def spi(self) -> list[str]:
         """What the node has sent over SPI, in hex."""
         return self._pins.transfers

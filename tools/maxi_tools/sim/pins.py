@@ -17,7 +17,7 @@ def _connected(gpios: Iterable[int | None]) -> int:
 
 
 class SimPins:
-    """Its own modulator and SPI master. An output is the share of the time that it is high."""
+    """Its own modulator, strip and SPI master. An output is the share of the time that it is high."""
 
     def __init__(
         self, options: dict[str, Any], now_us: Callable[[], float], others: list["SimPins"]
@@ -33,6 +33,8 @@ class SimPins:
         self.analog = 27.0 if options.get("adc_channel") == TEMPERATURE_CHANNEL else 0.0
         self.transfers: list[str] = []
         self.spi_reply = ""
+        self.frame = bytearray()
+        self.pixel_bytes = b""  # the last frame that a strip was sent
         self.host_uart = SimUart()
         self.host_usb = SimUsb()
         self.host_dmx: SimDmx | None = None
@@ -107,6 +109,17 @@ class SimPins:
         self.host_dmx = self.host_dmx or SimDmx(words)
         return self.host_dmx
 
+    def strip(self, length: int) -> "SimPins":
+        self._take_machine(shared=True)
+        self.frame = bytearray(length)
+        return self
+
+    def is_ready(self) -> bool:
+        return True
+
+    def send(self) -> None:
+        self.pixel_bytes = bytes(self.frame)
+
     def usb(self) -> SimUsb:
         return self.host_usb
 
@@ -141,12 +154,15 @@ class SimPins:
         self._outputs = [0.0] * 9
         self._catching = self._modulated = 0
         self.host_dmx = None
-        self.has_machine = False
+        self.pixel_bytes = bytes(len(self.frame))
+        self.machine_user: object = None
 
-    def _take_machine(self) -> None:
-        if any(each.has_machine for each in self._others if each is not self):
+    def _take_machine(self, shared: bool = False) -> None:
+        """Strips share it. A backup does not tell the wiring, and is not held to one Pico's."""
+        user = SimPins if shared else self
+        if "inputs" in self.options and {each.machine_user for each in self._others} - {None, user}:
             raise OSError("no state machine is free")
-        self.has_machine = True
+        self.machine_user = user
 
     def _active(self) -> int:
         active = self.levels ^ self.inverted_inputs

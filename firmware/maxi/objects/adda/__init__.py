@@ -51,7 +51,8 @@ class AnalogOutput(IoObject):
         self._filter_code = PROGRAMMED
         routes = [route(output, 0, TRUE_BINARY) for output in (_ANALOG, _ANALOG_INVERTED)]
         bits = 16 if self._is_16_bit else 20
-        self._dimmer = Dimmer(context, routes, bits, 1 << _ANALOG_INVERTED)
+        modulator = context.pins.modulator(0b11 << _ANALOG, bits, 1 << _ANALOG_INVERTED)
+        self._dimmer = Dimmer(context, routes, modulator.show, bits)
 
     def consume(self, message: "Message", source: int) -> None:
         if message.size >= 2 and (source != GROUP or self._takes_groups):

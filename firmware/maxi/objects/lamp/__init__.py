@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from maxi.objects.announcer import Announcer
     from maxi.objects.context import Context
     from maxi.objects.lamp.knob import Knob
+    from maxi.objects.lamp.pixels import Pixels
     from maxi.objects.lamp.power_on import LastLight
 
 _ASK_AFTER_MS = const(120)  # a press at power-up goes first
@@ -41,7 +42,12 @@ class Lamp(IoObject):
         self._main_status, self._second_status = state.statuses
         if settings.identifier(fields.PUBLISHER_ID) == settings.identifier(fields.SUBSCRIBER_ID):
             self._second_status = self._main_status
-        self._outputs = LampOutputs(context, self._main_status, self._second_status)
+        self._pixels: Pixels | None = None
+        if "pixels" in settings.options:
+            from maxi.objects.lamp import pixels
+
+            self._pixels = pixels.Pixels(context)
+        self._outputs = LampOutputs(context, self._main_status, self._second_status, self._pixels)
         self.colour = self._outputs.levels  # what the lamp shows: red, green, blue and white
         self._groups_are_levels = not settings[fields.GRPTYPE]
         self._first_colour = BLUE if settings[fields.VENDOR_20_BIT] else RED
@@ -72,6 +78,8 @@ class Lamp(IoObject):
             self.store(message)
             self._outputs.send_function(self.main)
         else:
+            if self._pixels is not None:
+                self._pixels.follow(message, source, level_only)
             self.light.follow(message, level_only, source == EXPLICIT)
             # §7e.7.6: the group register moves the light, but no button's status.
             if source != GROUP:
@@ -94,6 +102,8 @@ class Lamp(IoObject):
 
     def reset(self) -> None:
         super().reset()
+        if self._pixels is not None:
+            self._pixels.join()
         self._register.reset()
         self._main_status.reset()
         self._second_status.reset()
@@ -103,6 +113,9 @@ class Lamp(IoObject):
     def show(self) -> None:
         watchdogs = self.watchdogs
         self.light.shine(self.colour, watchdogs.warning, watchdogs.group_timed_out)
+        if self._pixels is not None:
+            is_covered = self._register.cover != lampctrl.BACK
+            self._pixels.cover(is_covered or watchdogs.warning or watchdogs.group_timed_out)
         self._outputs.show(self.light.filter_code)
         if self._last:
             self._last.keep()

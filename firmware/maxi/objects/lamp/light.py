@@ -18,6 +18,11 @@ WHITE = const(3)  # or warm white, or amber
 _SLOW_FILTER = const(0b1001)  # 692 ms
 
 
+def is_rgb(attributes: "Attributes") -> bool:
+    """A colour lamp without white LEDs, which mixes its white from the other three."""
+    return not (attributes[fields.VENDOR_20_BIT] or attributes[fields.LAMP_HAS_OUTPUT_3])
+
+
 class LightRegister:
     def __init__(self) -> None:
         self.levels = bytearray(4)
@@ -51,6 +56,7 @@ class Light:
         self._emergency = bytes(lampctrl.expand_3_bits(colour >> at & 7) for at in (9, 6, 3, 0))
         self._obeys_all_off = attributes[fields.ALL_OFF_ON]
         self._has_white = attributes[fields.LAMP_HAS_WHITE]
+        self._is_rgb = is_rgb(attributes)
         self._takes_20_bits = attributes.takes_20_bits()
         # §7e.5: daylight control needs a fixed level to leave the colours alone.
         self._levels_end_colour = self._has_white and attributes[fields.GRPTYPE]
@@ -75,6 +81,9 @@ class Light:
             colour[RED] = colour[GREEN] = colour[BLUE] = colour[WHITE] = level
         else:
             _copy_colour(colour, register.levels)
+        if self._is_rgb:
+            for channel in range(WHITE):
+                colour[channel] = max(colour[channel], colour[WHITE])
 
     def obey(self, command: int) -> None:
         register = self._register
@@ -112,6 +121,8 @@ class Light:
             levels[WHITE] = data[1]
         else:
             _copy_colour(levels, data)
+            if self._is_rgb and not whole:
+                levels[WHITE] = 0  # §2.6.1: in a common telegram, that byte is the next lamp's
 
 
 @micropython.viper

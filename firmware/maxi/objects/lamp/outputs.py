@@ -3,7 +3,7 @@
 from maxi.attributes import fields
 from maxi.native import const
 from maxi.objects import lampctrl
-from maxi.objects.lamp.light import BLUE, GREEN, RED, WHITE
+from maxi.objects.lamp.light import BLUE, GREEN, RED, WHITE, is_rgb
 from maxi.objects.outputs import EYE, EYE_ROOT, LINEAR, NO_CORRECTION, Outputs, route
 from maxi.objects.pulse import Afterglow
 from maxi.wire.identifier import GROUP_PREFIX
@@ -12,6 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.attributes.table import Attributes
     from maxi.objects.context import Context
+    from maxi.objects.lamp.pixels import Pixels
     from maxi.objects.lamp.status import Status
     from maxi.objects.outputs import Route
 
@@ -40,15 +41,16 @@ _ENABLE_MS = const(90_000)
 
 
 class LampOutputs:
-    def __init__(self, context: "Context", main: "Status", second: "Status") -> None:
+    def __init__(self, context: "Context", main: "Status", second: "Status", pixels: "Pixels | None") -> None:
         settings = context.settings
         choice = settings[fields.LAMP_OUTPUTS_4_TO_6]
         self._first_colour = BLUE if settings[fields.VENDOR_20_BIT] else RED
-        self._outputs = Outputs(context, _routes(settings, self._first_colour, choice))
+        routes = _routes(settings, self._first_colour, choice)
+        self._outputs = Outputs(context, routes, False, pixels.show if pixels else None)
         self.levels = self._outputs.levels
 
         self._lights = []
-        if self._first_colour == BLUE:
+        if self._first_colour == BLUE and not pixels:
             self._lights.append(_StatusLights(context, main, 0, 0, True))
         if choice & (NO_SPI | HAS_WHITE_ROOT) == NO_SPI:
             self._lights.append(_StatusLights(context, second, 1, _WARM, not choice & KEEPS_WARM))
@@ -84,7 +86,8 @@ def _routes(attributes: "Attributes", first_colour: int, choice: int) -> "list[R
     curve, root = (EYE, EYE_ROOT) if attributes[fields.GAMMA] else (LINEAR, LINEAR)
     corrects = attributes[fields.LAMP_BINS_ON]
     bins = [LOWEST_BIN + attributes[field] if corrects else NO_CORRECTION for field in BINS]
-    routes = [route(colour, colour, curve, bins[colour]) for colour in range(first_colour, 4)]
+    end = WHITE if is_rgb(attributes) else WHITE + 1
+    routes = [route(colour, colour, curve, bins[colour]) for colour in range(first_colour, end)]
     # §7e.1: the artificial colours are the lower of their neighbours, which white stands in for.
     red, green = (WHITE, WHITE) if first_colour else (RED, GREEN)
     routes.append((_AMBER, red, green, curve, bins[4]))

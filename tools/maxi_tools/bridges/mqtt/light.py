@@ -25,7 +25,7 @@ class Light(Output[features.Light]):
 
     def __init__(self, key: str, feature: features.Light, node: KnownNode) -> None:
         super().__init__(key, feature, node)
-        self._channels = {"rgbw": "rgbw", "rgba": "rgb", "white": ""}[feature.colours]
+        self._channels = {"rgb": "rgb", "rgbw": "rgbw", "rgba": "rgb", "white": ""}[feature.colours]
         self._mode = self._channels or ("brightness" if feature.dims else "onoff")
         # A write to attribute 2 takes all four levels, and no command.
         self._is_written = not node.offer.route
@@ -49,7 +49,9 @@ class Light(Output[features.Light]):
         if not (outputs := self._node.outputs):
             return None
         red, green, blue, white = levels = [round(FULL_LEVEL * each) for each in outputs]
-        if self._mode == "rgb":  # the fourth is amber, which Home Assistant has no channel for
+        if self._feature.colours == "rgb":  # its white is in the other three
+            levels = [red, green, blue, 0]
+        elif self._mode == "rgb":  # the fourth is amber, which Home Assistant has no channel for
             levels = [max(red, white), max(green, round(_GREEN_IN_AMBER * white)), blue, 0]
         elif not self._channels:
             levels = [white] * 4

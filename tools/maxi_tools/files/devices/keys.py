@@ -11,7 +11,7 @@ from maxi.objects.boolean_input import ON_FALL, ON_RISE
 from maxi.objects.lamp import outputs as lamp
 from maxi.wire import signature
 from maxi_tools.errors import MaxiError
-from maxi_tools.files.devices import analog, dmx, values, wiring
+from maxi_tools.files.devices import analog, dmx, strips, values, wiring
 from maxi_tools.files.devices.values import LEVELS, Key, Settings, choice, flag, number, one_of
 from maxi_tools.notation import speeds
 
@@ -179,6 +179,7 @@ _LAMP: dict[str, Key] = {
         {
             "white": {},
             "tunable": {},
+            "rgb": {fields.VENDOR_20_BIT: 0, fields.LAMP_HAS_OUTPUT_3: 0},
             "rgbw": {fields.VENDOR_20_BIT: 0},
             "rgba": {fields.VENDOR_20_BIT: 0, fields.LAMP_HAS_WHITE: 0},
         }
@@ -212,6 +213,7 @@ _LAMP: dict[str, Key] = {
 
 
 def _finish_lamp(settings: Settings, given: Mapping[str, object]) -> None:
+    strips.finish(settings, given)
     has_buttons = settings[fields.PUBLISHER_TYPE] == _LAMPCTRL
     for key in ("trigger", "lamp_monitor", "heartbeat", "status_inputs"):
         if has_buttons and key in given:
@@ -314,7 +316,7 @@ OBJECTS = {
     ),
     "lamp": Kind(
         _object(objects.LAMP, _LAMPCTRL, _LAMPCTRL, 0b0110) | {fields.SWITCHED_OUTPUTS: 0},
-        _ANY_OBJECT | _SENSORS_AND_SPI | _RESTARTS | _LAMP,
+        _ANY_OBJECT | _SENSORS_AND_SPI | _RESTARTS | _LAMP | strips.KEYS,
         _finish_lamp,
     ),
     "modem": Kind(

@@ -15,7 +15,7 @@ export function appearance(colours, [red, green, blue, white]) {
   const cold = isWhite && Math.abs(blue - white) > 0.02 ? blue : null;
   const light = isWhite
     ? mix([cold ?? 0, COLD], [white, WARM])
-    : mix([1, [red, green, blue]], [white, colours === "rgba" ? AMBER : WHITE]);
+    : mix([1, [red, green, blue]], [colours === "rgb" ? 0 : white, colours === "rgba" ? AMBER : WHITE]);
   const peak = Math.max(...light);
   return {
     hue: peak ? light.map((each) => each / peak) : WARM,

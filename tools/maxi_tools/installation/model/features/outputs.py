@@ -5,6 +5,7 @@ from typing import ClassVar, Literal, Self
 
 from maxi.attributes import fields, words
 from maxi.objects import lampctrl
+from maxi.objects.lamp.light import is_rgb
 from maxi.objects.outputs import FULL_LEVEL
 from maxi.wire import signature
 from maxi_tools.files.busfiles import Entry
@@ -21,7 +22,7 @@ _SHUT = pin_bit(1)
 class Light(Output):
     data_type: ClassVar[str] = "LAMPCTRL"
 
-    colours: Literal["white", "rgbw", "rgba"]
+    colours: Literal["white", "rgb", "rgbw", "rgba"]
     dims: bool
     has_eye_curve: bool  # annex C.4
     on_level: int
@@ -35,12 +36,13 @@ class Light(Output):
         if not (node.is_lamp and place.wiring.outputs):
             return None
         given, is_colour = node.attributes, node.is_colour_lamp
+        four: Literal["rgbw", "rgba"] = "rgbw" if given[fields.LAMP_HAS_WHITE] else "rgba"
         # A common telegram would darken the lamps that share it.
         followed = None if node.delay else node.subscribe
         return cls(
             shareable={"light": not place.is_only_a_control},
             is_on_card=is_colour or not place.is_mainly_a_control,
-            colours=("rgbw" if given[fields.LAMP_HAS_WHITE] else "rgba") if is_colour else "white",
+            colours=("rgb" if is_rgb(given) else four) if is_colour else "white",
             dims=is_colour or not given[fields.SWITCHED_OUTPUTS] & 1,
             has_eye_curve=bool(given[fields.GAMMA]),
             on_level=lampctrl.expand_3_bits(given[fields.LAMP_ON_LEVEL]),
