@@ -5,6 +5,7 @@ from itertools import pairwise
 from host_tests.reference import explicit, write
 from host_tests.rig import BOARD
 from maxi_emulator.chip import Chip
+from maxi_emulator.wires import Wires
 from maxi_tools.build import image, uf2
 from maxi_tools.files import devices
 
@@ -15,6 +16,11 @@ def boot(cable, stock_uf2, keys, other_files=None, **options):
     """A Pico with this device on it, and with other files beside or in place of the node's."""
     files = image.node_files(devices.from_keys(keys, "test"), BOARD) | (other_files or {})
     return Chip(cable, BOARD, image.build(files, BOARD, stock_uf2), **options)
+
+
+def attach_sensors(chip, keys):
+    """Wire the chips of these keys' sensors to it. The result's `set` is as `set_sensor`."""
+    return Wires(chip, devices.from_keys(keys, "test"))
 
 
 def run(cable, seconds):

@@ -1,4 +1,4 @@
-"""A whole node: a link, the network object and up to 8 I/O objects. Hardware is handed in."""
+"""A whole node: a link, the network object, up to 8 I/O objects, and sensors."""
 
 from maxi import objects, status
 from maxi.attributes import errors, fields
@@ -14,17 +14,20 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from maxi.attributes.settings import NodeSettings, Settings
+    from maxi.drivers.sensor import Sensors
     from maxi.objects.io_object import IoObject
     from maxi.objects.published import PublishedValue
     from maxi.port import Board, Line
     from maxi.script import Script
+    from maxi.values import Outbox
 
 # Kinds of news.
 TIMERS = const(1)
 PINS = const(2)
 LINE = const(4)
 
-_FAULTS = (errors.RESET_BY_WATCHDOG, errors.SAVE_FAILED, errors.SCRIPT_FAILED)
+# In the node's own error word, only a failed sensor makes a value too low.
+_FAULTS = (errors.RESET_BY_WATCHDOG, errors.SAVE_FAILED, errors.SCRIPT_FAILED, errors.VALUE_TOO_LOW)
 
 
 class Node:
@@ -57,6 +60,14 @@ class Node:
         network.errors.set(errors.RESET_BY_WATCHDOG, reset_by_watchdog)
         for context in self._contexts:
             context.service.log_on()
+        self._outbox: Outbox | None = None
+        self.sensors: Sensors | None = None
+        if "sensors" in settings.options:
+            from maxi.drivers import sensor
+
+            self.sensors = sensor.Sensors(
+                settings.options["sensors"], board, self.outbox(), network
+            )
 
     def step(self, now_us: int) -> int:
         """Do all that is due. Returns the microseconds until more is.
@@ -95,6 +106,14 @@ class Node:
         values = self.settings.options.get("values", {})
         script = Script(values, self.link, self.clock, self.network, report)
         script.guard(setup, script)
+
+    def outbox(self) -> "Outbox":
+        """For values that are no objects. Only a node that has some loads the code for them."""
+        if self._outbox is None:
+            from maxi import values
+
+            self._outbox = values.Outbox(self.link, self.clock, self.network)
+        return self._outbox
 
     def condition(self) -> int:
         if self.network.called.running:

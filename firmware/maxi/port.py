@@ -166,6 +166,38 @@ class Pins(Protocol):
         """Stop all of that, and make every output a low Boolean one."""
 
 
+class I2c(Protocol):
+    """Each call is a whole transfer. It raises `OSError` at once if that fails."""
+
+    def write(self, address: int, data: bytes) -> None: ...
+
+    def read(self, address: int, count: int) -> bytes: ...
+
+
+class OneWire(Protocol):
+    def reset(self) -> bool:
+        """Whether a chip answers. A wire that is held low is no answer."""
+
+    def read_bit(self) -> int: ...
+
+    def write_bit(self, bit: int) -> None: ...
+
+    def read_byte(self) -> int: ...
+
+    def write_byte(self, byte: int) -> None: ...
+
+
+class Recorder(Protocol):
+    """Samples a pulled-up pin into a ring of half a second, even while the CPU is stopped."""
+
+    hz: int
+    high: int  # the bit of a sample that has the level
+    ring: bytearray  # a power of 2 long
+
+    def position(self) -> int:
+        """Where the next sample will go."""
+
+
 class Board(Protocol):
     def pins(self, options: dict[str, Any]) -> Pins:
         """Once for each user of pins, before any asks for a modulator.
@@ -173,3 +205,12 @@ class Board(Protocol):
         The options `inputs` and `outputs` list its GPIOs, with None for a pin that is not
         connected. Without them it gets those of the board file.
         """
+
+    def i2c(self, sda: int, scl: int) -> I2c: ...
+
+    def one_wire(self, gpio: int) -> OneWire: ...
+
+    def analog(self, gpio: int) -> Callable[[], int]:
+        """As `Pins.adc`."""
+
+    def recorder(self, gpio: int) -> Recorder: ...

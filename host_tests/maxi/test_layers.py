@@ -2,7 +2,18 @@ from host_tests.imports import imported
 from maxi_tools import sources
 
 FLOOR = ["native", "clock", "port", "status"]
-STAIRS = [*FLOOR, "wire", "link", "attributes", "objects", "script", "node", "rp2"]
+STAIRS = [
+    *FLOOR,
+    "wire",
+    "link",
+    "attributes",
+    "objects",
+    "values",
+    "drivers",
+    "script",
+    "node",
+    "rp2",
+]
 MODULES = [
     path
     for path in sorted(sources.PACKAGE.rglob("*.py"))

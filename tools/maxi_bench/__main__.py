@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 
-from maxi_bench import desktop, lamp, memory, receiving, sending
+from maxi_bench import desktop, lamp, memory, receiving, sending, sensors
 from maxi_bench.figure import Figure
 from maxi_tools.errors import MaxiError
 
@@ -16,6 +16,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Figure]]] = {
     "sending": sending.back_to_back,
     "retries": sending.retries,
     "lamp": lamp.figures,
+    "sensors": sensors.figures,
     "memory": memory.figures,
     "desktop": desktop.figures,
 }

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from maxi.wire import timing
 from maxi_emulator.chip import Chip
+from maxi_emulator.wires import Wires
 from maxi_tools.build import image, stock
 from maxi_tools.captures import waveform
 from maxi_tools.files import boards, devices
@@ -17,6 +18,7 @@ BOARD = boards.load("pico")
 STARTED_S = 0.5
 
 _TIMER_LOW = 0x28
+_RAM = 0x20000000
 # The loop that waits reads the timer more often than this, and no piece of work is as short.
 _LONGEST_LOOK_CYCLES = 700
 # Falling asleep or waking takes about 3,000, and a turn of the main loop 8,000 or more.
@@ -35,16 +37,21 @@ class Pico:
     def __init__(self, **keys: object) -> None:
         self.bus = Bus(str(keys["speed"]))
         self.cable = self.bus._cable
-        files = image.node_files(devices.from_keys(keys, "bench"), BOARD)
+        device = devices.from_keys(keys, "bench")
+        files = image.node_files(device, BOARD)
         self.chip = Chip(self.cable, BOARD, image.build(files, BOARD, stock.locate(BOARD)))
+        self.wires = Wires(self.chip, device)
         self._peer = Tap(self.cable, 0, lambda _: None)
         self._looks: list[int] = []
+        self._waits: list[int] = []  # those by viper code, which is in RAM, and not by a delay
         timer = self.chip.mcu.timer
         read = timer.read_uint32
 
         def noting_read(offset: int) -> int:
             if offset == _TIMER_LOW:
                 self._looks.append(self.chip.mcu.core.cycles)
+                if self.chip.mcu.core.pc >= _RAM:
+                    self._waits.append(self._looks[-1])
             return int(read(offset))
 
         timer.read_uint32 = noting_read
@@ -77,6 +84,12 @@ class Pico:
         del self._looks[:-1]
         self.bus.run(seconds)
         return sum(gap for gap in self._gaps() if gap > _LONGEST_LOOK_CYCLES)
+
+    def longest_turn_cycles(self, seconds: float) -> int:
+        """Run, and find the longest time away from the loop that waits for news."""
+        del self._waits[:-1]
+        self.bus.run(seconds)
+        return max(later - earlier for earlier, later in pairwise(self._waits))
 
     def backlog_cycles(self, plain: list[bytes]) -> int:
         """Let telegrams arrive while the CPU is stopped, and count until it next has to wait."""

@@ -12,6 +12,7 @@ from functools import partial
 from typing import Any, cast
 
 from rp2040py.gpio_pin import GPIOPinState
+from rp2040py.peripherals.dma import TREQ
 from rp2040py.rp2040 import RP2040
 from rp2040py.utils.logging import ConsoleLogger, LogLevel
 
@@ -22,6 +23,7 @@ from maxi_tools.sim.scheduler import Alarm
 _SYNCHRONISER_CYCLES = 2
 _NEVER = 1 << 54  # rp2040py's time for a block whose machines all wait
 _ROUNDING = 1e-3
+_DMA_TIMER0 = 0x420
 
 # The cycles between looks at the pins, while no state machine runs.
 _COARSE = 512
@@ -35,6 +37,7 @@ class Pads:
         self.mcu.clk_sys = board.clock_hz
         for channel in self.mcu.pwm.channels:  # they have taken rp2040py's own 125 MHz
             channel.timer.frequency = board.clock_hz
+        cast(Any, self.mcu.dma).get_timer = self._dma_period_us
         self.cycle = 0
         self.levels = [0] * len(self.mcu.gpio)
         # By GPIO, called with the time and level of each change that the chip makes.
@@ -57,6 +60,13 @@ class Pads:
         self._arrive(self._cycle_at(self._scheduler.now), gpio, level)
         self._book_turn()
 
+    def now_ns(self) -> float:
+        """To the instruction, if the CPU is what is running."""
+        return max(self._scheduler.now, self._time_of(self._present_cycle()))
+
+    def at(self, time_ns: float, action: Callable[[], object]) -> None:
+        self._scheduler.at(time_ns, action)
+
     def catch_up(self) -> None:
         self._advance(math.floor(self._cycle_at(self._scheduler.now) + _ROUNDING))
 
@@ -65,6 +75,13 @@ class Pads:
         self.mcu.clock.tick(0)
         self._regrid()
         self._book_turn()
+
+    def _dma_period_us(self, request: int) -> float:
+        """rp2040py has the fraction of a DMA timer upside down."""
+        if request != TREQ.TIMER0:
+            return 0
+        transfers, cycles = divmod(int(self.mcu.dma.read_uint32(_DMA_TIMER0)), 1 << 16)
+        return cycles / transfers * self._nominal_ns / 1000 if transfers else 0
 
     def _take_turn(self) -> None:
         self.catch_up()

@@ -49,6 +49,13 @@ class ErrorWord:
             if announce:
                 self.latch(bit, True)
 
+    def set_sensor_failed(self, present: bool) -> None:
+        """Too low and too high at once, which no real value can be. One telegram carries both."""
+        if present and not self[VALUE_TOO_LOW]:
+            self.latch(VALUE_TOO_LOW, False)
+        self.set(VALUE_TOO_LOW, present, False)
+        self.set(VALUE_TOO_HIGH, present)
+
     def latch(self, bit: int, announce: bool) -> None:
         mask = 0x80 >> (bit & 7)
         self._latched[bit >> 3] |= mask

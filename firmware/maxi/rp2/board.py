@@ -7,12 +7,17 @@ from maxi.rp2.pins import NOT_CONNECTED, GpioPins
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
+    from maxi.rp2.i2c import I2c
+    from maxi.rp2.one_wire import OneWire
     from maxi.rp2.pcm import Pcm
+    from maxi.rp2.recorder import Recorder
 
 _STATE_WORDS = const(4)
 _LANES = const(16)
+_FIRST_ADC_GPIO = const(26)
 
 
 class PicoBoard:
@@ -26,6 +31,7 @@ class PicoBoard:
         self._outputs = description["outputs"]
         self._all: list[GpioPins] = []
         self._machine_user: object = None
+        self._recorders: list[Recorder] = []
 
     def pins(self, options: "dict[str, Any]") -> GpioPins:
         inputs, outputs = (
@@ -35,7 +41,28 @@ class PicoBoard:
         self._all.append(GpioPins(self, len(self._all), inputs, outputs, options))
         return self._all[-1]
 
+    def i2c(self, sda: int, scl: int) -> "I2c":
+        from maxi.rp2.i2c import I2c
+
+        return I2c(sda, scl)
+
+    def one_wire(self, gpio: int) -> "OneWire":
+        from maxi.rp2.one_wire import OneWire
+
+        return OneWire(gpio)
+
+    def analog(self, gpio: int) -> "Callable[[], int]":
+        return self._all[0].adc(gpio - _FIRST_ADC_GPIO)  # any object's pins reach the ADC
+
+    def recorder(self, gpio: int) -> "Recorder":
+        from maxi.rp2.recorder import Recorder
+
+        self._recorders.append(Recorder(gpio))
+        return self._recorders[-1]
+
     def release(self) -> None:
+        for recorder in self._recorders:
+            recorder.close()
         for pins in self._all:
             pins.release()
 

@@ -34,6 +34,7 @@ DREQ_PIO0_TX0 = const(0)
 DREQ_PIO0_RX1 = const(5)
 DREQ_PIO1_TX0 = const(8)
 DREQ_PIO1_RX0 = const(12)
+DREQ_TIMER0 = const(0x3B)
 
 # For viper: a block's registers with their aliases, and places among them in words.
 PIO1_BASE = 0x50300000
@@ -57,6 +58,8 @@ DMA_TRANS_COUNT = const(2)
 DMA_CTRL = const(4)
 DMA_TRANS_COUNT_TRIGGER = const(7)
 DMA_READ_ADDR_TRIGGER = const(15)
+DMA_TIMER0 = DMA_BASE + (0x440 if _IS_RP2350 else 0x420)
+DMA_BYTES = const(0)
 DMA_HALFWORDS = const(1)
 
 TIMER_LOW = (0x400B0000 if _IS_RP2350 else 0x40054000) + 0x28
@@ -80,6 +83,10 @@ IO_PIO0 = const(6)
 IO_PIO1 = const(7)
 IO_INVERT_OUTPUT = 1 << (12 if _IS_RP2350 else 8)
 IO_INVERT_INPUT = const(1 << 16)
+
+# Where a GPIO's status word has the level at its pad. DMA cannot reach SIO, but it can this.
+IO_STATUS_PAD_BYTE = const(2)
+IO_STATUS_PAD_BIT = const(0b10)
 
 # Four bits a pin, eight pins a register.
 IO_INTR0 = _IO_BANK + (0x230 if _IS_RP2350 else 0xF0)
@@ -136,6 +143,10 @@ def aligned_halfwords(count: int) -> "tuple[memoryview, int]":
 def ring_size(halfwords: int) -> int:
     """For DMA's control word: the ring's bytes as a power of 2."""
     return len(bin(halfwords)) - len("0b")
+
+
+def gpio_status(gpio: int) -> int:
+    return _IO_BANK + 8 * gpio
 
 
 def gpio_control(gpio: int) -> int:

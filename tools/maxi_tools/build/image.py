@@ -22,7 +22,8 @@ ARCHIVE = "maxi.bin"
 
 _NO_LINE_NUMBERS = "-O3"  # they would be the linked text's, and take 3 KB of the heap
 _FIRST_MODULE = "maxi.rp2.startup"
-_LEFT_OUT = ("maxi.port", "maxi")  # for type checkers, and replaced by the loader
+# For type checkers, for the desktop, and replaced by the loader.
+_LEFT_OUT = ("maxi.port", "maxi.drivers.description", "maxi")
 
 
 def node_files(device: Device, board: Board) -> dict[str, bytes]:

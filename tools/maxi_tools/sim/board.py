@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
+from maxi_tools.sim.buses import I2cBus, OneWireBus, SimRecorder, Voltage, Wiring
 from maxi_tools.sim.pins import SimPins
 
 
@@ -28,6 +29,7 @@ class Flash(defaultdict[str, MemoryStorage]):
 class SimBoard:
     def __init__(self, now_us: Callable[[], float]) -> None:
         self.all_pins: list[SimPins] = []  # in the order in which the firmware asks for them
+        self.wiring = Wiring(lambda: now_us() / 1e6)
         self._now_us = now_us
         self._given = 0
 
@@ -37,6 +39,18 @@ class SimBoard:
             self.all_pins.append(SimPins(options, self._now_us, self.all_pins))
         self._given += 1
         return self.all_pins[self._given - 1]
+
+    def i2c(self, sda: int, scl: int) -> I2cBus:
+        return self.wiring.i2c[sda, scl]
+
+    def one_wire(self, gpio: int) -> OneWireBus:
+        return self.wiring.one_wire[gpio]
+
+    def analog(self, gpio: int) -> Voltage:
+        return self.wiring.voltages[gpio]
+
+    def recorder(self, gpio: int) -> SimRecorder:
+        return SimRecorder(self.wiring.contacts[gpio])
 
     def is_stale(self) -> bool:
         """Whether an input differs from what the firmware last read."""

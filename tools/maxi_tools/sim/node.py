@@ -17,6 +17,7 @@ from maxi_tools.sim.cable import Cable
 from maxi_tools.sim.line import SimLine
 from maxi_tools.sim.node_object import NodeObject, Pico
 from maxi_tools.sim.processor import Processor
+from maxi_tools.sim.sensors import SimSensors
 
 
 class Node(NodeObject):
@@ -43,6 +44,7 @@ class Node(NodeObject):
         self.objects = {
             each.name: NodeObject(self._pico, place) for place, each in enumerate(device.objects)
         }
+        self.sensors = SimSensors(device.sensors, self._pico.board.wiring)
         self._power_up()
 
     def __getitem__(self, name: str) -> NodeObject:
@@ -51,6 +53,13 @@ class Node(NodeObject):
             names = either(self.objects) if self._device.has_sections else "the node itself"
             raise MaxiError(f"the node has no object {name!r}; use {names}")
         return self.objects[name.lower()]
+
+    def set_sensor(self, name: str, /, **values: float) -> None:
+        """Set what a sensor's chip feels, or its `pulses`, `connected` or `shorted`.
+
+        No time passes, and the node finds out when it next measures.
+        """
+        self.sensors.set(name, **values)
 
     def power_cycle(self) -> None:
         """Cut the power and restore it. Only what was saved to flash is kept."""
@@ -100,6 +109,8 @@ class Node(NodeObject):
         )
         self._pico.firmware = firmware.Node(settings, line, self._pico.board, cpu.now_us())
         line.accepts = self._pico.firmware.link.receiver.filter.accepts
+        if drivers := self._pico.firmware.sensors:
+            self.sensors.stand_in(drivers.all)
         if self._device.script:
             self._pico.firmware.run_script(_load_setup(self._device.script), _raise)
         cpu.start(self._step)

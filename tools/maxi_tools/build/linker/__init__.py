@@ -111,6 +111,8 @@ class Linker:
 
     def _survey(self, name: str) -> None:
         def note(meaning: Global | Foreign, is_late: bool) -> ast.expr:
+            if is_late and isinstance(meaning, Global) and meaning.module not in self._uses:
+                return ast.Name("_")  # it is left out, so only the desktop calls this function
             self._used.add(meaning)
             if isinstance(meaning, Global) and meaning.module != name:
                 (self._entries if is_late else self._uses[name]).add(meaning.module)

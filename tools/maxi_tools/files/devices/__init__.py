@@ -1,28 +1,40 @@
-"""Device files: what one Pico is, as objects, a script and the pins that those use."""
+"""Device files: what one Pico is, as objects, sensors, a script and the pins that those use."""
 
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeGuard
 
 from maxi.attributes import factory, fields
 from maxi_tools.errors import MaxiError, located
-from maxi_tools.files.devices import needs
+from maxi_tools.files.devices import needs, sensors
 from maxi_tools.files.devices.keys import NODE_KEYS, OBJECTS
 from maxi_tools.files.devices.needs import Need
 from maxi_tools.files.devices.objects import DeviceObject, address, build_object, to_attributes
-from maxi_tools.files.devices.values import named_values
+from maxi_tools.files.devices.sensors import DeviceSensor, SensorValue
+from maxi_tools.files.devices.values import named_values, word
 from maxi_tools.files.textfiles import read_toml, refuse_unknown_keys
+from maxi_tools.notation import identifiers
 
-__all__ = ["Device", "DeviceObject", "address", "from_keys", "load", "merged", "to_attributes"]
+__all__ = [
+    "Device",
+    "DeviceObject",
+    "DeviceSensor",
+    "SensorValue",
+    "address",
+    "from_keys",
+    "load",
+    "merged",
+    "to_attributes",
+]
 
 FORMAT = 1
 MOST_OBJECTS = 8
 
 _SCRIPT_KEYS = ("script", "values")
-_SECTIONS = ("objects",)
+_SECTIONS = ("objects", "sensors")
 
 OBJECT_KEYS = ["object", *{key: None for kind in OBJECTS.values() for key in kind.keys}]
 WHOLE_FILE_KEYS = [*_SCRIPT_KEYS, *_SECTIONS]
@@ -39,6 +51,7 @@ class Device:
     options: dict[str, Any]  # what the standard has no attribute for, and no section holds
     needs: list[Need]
     script: Path | None = None
+    sensors: list[DeviceSensor] = field(default_factory=list)
 
     @property
     def has_sections(self) -> bool:
@@ -83,15 +96,40 @@ def from_keys(keys: Mapping[str, object], where: str, folder: Path = Path()) -> 
 
 def _build(keys: dict[str, object], folder: Path) -> Device:
     script, options = _script({key: keys.pop(key) for key in _SCRIPT_KEYS if key in keys}, folder)
+    fitted = _sensors(keys.pop("sensors", {}))
+    if fitted:
+        options["sensors"] = [each.document() for each in fitted]
     if "objects" in keys:
         objects = _sections(keys.pop("objects"), keys)
     else:
-        objects = [build_object("", keys)]
+        objects = [build_object("", _with_implicit_object(keys, fitted, script))]
         objects[0].options.update(options)
         options = objects[0].options
-    found = [needs.of_object(each) for each in objects]
+    sensors.refuse_shared_identifiers(fitted, objects)
+    found = [needs.of_object(each) for each in objects] + [each.need() for each in fitted]
     needs.check(found)
-    return Device(objects, options, found, script)
+    return Device(objects, options, found, script, fitted)
+
+
+def _sensors(sections: object) -> list[DeviceSensor]:
+    if not _is_sections(sections):
+        raise MaxiError("give each sensor a section, like [sensors.air]")
+    for name in sections:
+        _check_name(name)
+    return sensors.from_sections(sections)
+
+
+def _with_implicit_object(
+    keys: dict[str, object], fitted: list[DeviceSensor], script: Path | None
+) -> dict[str, object]:
+    """A node needs an object to be found, and to report its errors. This one does nothing else."""
+    is_wanted = (
+        (fitted or script) if "object" not in keys else fitted and word(keys["object"]) == "blank"
+    )
+    if not (is_wanted and keys.keys() <= {"object", *OBJECTS["blank"].keys}):
+        return keys
+    first = {"id": identifiers.spell(fitted[0].values[0].identifier)} if fitted else {}
+    return {"pins": {}, **first, **keys, "object": "adda"}
 
 
 def _script(keys: dict[str, object], folder: Path) -> tuple[Path | None, dict[str, Any]]:
@@ -119,10 +157,7 @@ def _sections(sections: object, top: dict[str, object]) -> list[DeviceObject]:
         raise MaxiError("attributes 4-12 belong to one object; use [objects.NAME.attributes]")
     objects: list[DeviceObject] = []
     for name, keys in sections.items():
-        if not _NAME.fullmatch(name):
-            raise MaxiError(
-                f"{name!r} will not do as a name; use up to 32 letters, digits, - and _"
-            )
+        _check_name(name)
         if misplaced := [key for key in keys if key in (*NODE_KEYS, *WHOLE_FILE_KEYS)]:
             raise MaxiError(
                 f"[objects.{name}]: {misplaced[0]} is the whole node's; "
@@ -134,6 +169,11 @@ def _sections(sections: object, top: dict[str, object]) -> list[DeviceObject]:
             objects.append(build_object(name, holds_line | keys, shared))
     _refuse_twins(objects)
     return objects
+
+
+def _check_name(name: str) -> None:
+    if not _NAME.fullmatch(name):
+        raise MaxiError(f"{name!r} will not do as a name; use up to 32 letters, digits, - and _")
 
 
 def _refuse_twins(objects: list[DeviceObject]) -> None:

@@ -76,7 +76,13 @@ def check(needs: list[Need]) -> None:
     pulses = any(key in each.gpios for each in needs if not each.pwm_hz for key in each.dimmed)
     wanted = _MODULATOR_DMA * pulses + sum(each.dma_channels for each in needs)
     if wanted > _DMA_CHANNELS:
-        raise MaxiError(f"it needs {wanted} DMA channels, and the line leaves {_DMA_CHANNELS}")
+        owners = ["its dimmed outputs"] * pulses + [
+            each.owner for each in needs if each.dma_channels
+        ]
+        raise MaxiError(
+            f"it needs {wanted} DMA channels, and the line leaves {_DMA_CHANNELS}; they are for "
+            f"{', '.join(owners)}. Move one of them to another Pico"
+        )
 
 
 def check_on(board: Board, needs: list[Need]) -> None:
@@ -135,7 +141,9 @@ def _check_gpios(needs: list[Need], reserved: dict[int, str], board: Board | Non
                 )
             other, its_key = users.setdefault(gpio, (need, key))
             if its_key != key or not (other is need or (need.bus and need.bus == other.bus)):
-                advice = "give the object its own pins" if other.has_board_pins else "move one"
+                advice = "move one"
+                if other.has_board_pins:
+                    advice = "give the object its own pins, like pins = { output_0 = 8 }"
                 raise MaxiError(f"{use}, and so is {its_key} of {other.owner}; {advice}")
 
 

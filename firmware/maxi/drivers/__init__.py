@@ -1,0 +1,1 @@
+"""Sensors' drivers. A file here that has `describe` and `Driver` is one: see docs/sensors.md."""

@@ -1,0 +1,139 @@
+"""Published values that are no objects, such as a sensor's quantities. They have no attributes."""
+
+from maxi.link.sender import ANSWER
+from maxi.native import const, micropython
+from maxi.objects.publisher import headers
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from maxi.attributes.network import NetworkObject
+    from maxi.clock import Clock
+    from maxi.link.link import Link
+    from maxi.link.message import Message
+
+_UNSIGNED = const(0x80)  # in a signature
+_NIBBLE_BITS = const(4)
+
+# The telegrams that a value can owe. The first two are `1 << local bit`.
+_GLOBAL_ANSWER = const(1)
+_LOCAL_ANSWER = const(2)
+_EVENT = const(4)
+
+_RETRY_MS = const(50)
+
+
+class Outbox:
+    """Lets a node's values into the send queue one at a time, so that any number may be due."""
+
+    def __init__(self, link: "Link", clock: "Clock", network: "NetworkObject") -> None:
+        self.link = link
+        self.clock = clock
+        self._network = network
+        self._values: list[Value] = []
+        self._place = 0  # of the value that had the last turn
+        self._on_its_way = 0  # the kind of telegram
+        self._timer = clock.timer(self._send_next)
+        self._done = self._on_done  # binding a method allocates
+
+    def add(self, value: "Value") -> None:
+        self._values.append(value)
+
+    def wake(self) -> None:
+        if not (self._on_its_way or self._timer.running):
+            self._timer.start_us(1)  # not in the same turn of the main loop as a measurement
+
+    @micropython.native
+    def _send_next(self) -> None:
+        """As native code, it takes no frame from the heap."""
+        if not self.link.sender.has_room():
+            self._timer.start_ms(_RETRY_MS)
+            return
+        for _ in self._values:
+            self._place = (self._place + 1) % len(self._values)
+            value = self._values[self._place]
+            if value.count is None or not self._network.is_trusted:
+                value.owed = 0
+            elif value.owed:
+                self._on_its_way = kind = value.owed & -value.owed
+                value.send(kind, self._done)
+                return
+
+    def _on_done(self, sent: bool) -> None:
+        if not sent and self._on_its_way == _EVENT:
+            self._values[self._place].owed |= _EVENT
+        self._on_its_way = 0
+        self._timer.start_ms(0 if sent else _RETRY_MS)
+
+
+class Value:
+    """It says nothing while it is not valid (§2.6). A telegram carries the newest number."""
+
+    def __init__(
+        self,
+        outbox: Outbox,
+        identifier: bytes,
+        signature: int,
+        bits: int,
+        change: float = 0,
+        heartbeat_ms: int = 0,
+    ) -> None:
+        """`bits` is 4 for Boolean values, and 20 or 36 for FIX and RAW.
+
+        It is published when it has moved by `change` from what was last published.
+        """
+        self.count: int | None = None  # in steps of its last bit, or None while it is not valid
+        self.owed = 0
+        self._outbox = outbox
+        self._headers = headers(identifier)
+        self._signature = signature
+        self._data = bytearray(bits // 8)
+        signed = int(bits > _NIBBLE_BITS and not signature & _UNSIGNED)
+        exponent = ((signature >> 12) ^ 0x80) - 0x80
+        self._scale: float = 2 ** (bits - signed - exponent) if self._data else 1
+        self._lowest = -signed << bits - 1
+        self._end = self._lowest + (1 << bits)
+        self._change = max(1, round(change * self._scale))
+        self._published: int | None = None
+        self._heartbeat_ms = heartbeat_ms
+        self._heartbeat = outbox.clock.timer(self.publish)
+        outbox.add(self)
+        outbox.link.listen_for_polls(identifier, self._on_poll)
+
+    def set(self, number: float, divisor: int = 0) -> None:
+        """A Pico's floats have 24 bits. A whole number over a `divisor` keeps all 36."""
+        scaled = number * self._scale
+        count = int(scaled // divisor) if divisor else round(scaled)
+        if not self._lowest <= count < self._end:
+            raise ValueError(f"{number} is out of its data type's range")
+        self.count = count
+        is_overdue = self._heartbeat_ms and not self._heartbeat.running
+        if self._published is None or is_overdue or abs(count - self._published) >= self._change:
+            self.publish()
+
+    def invalidate(self) -> None:
+        self.count = self._published = None
+
+    def publish(self) -> None:
+        self.owed |= _EVENT
+        self._outbox.wake()
+
+    @micropython.native
+    def send(self, kind: int, done: object) -> None:
+        """For the outbox."""
+        self.owed &= ~kind
+        count, data = self.count or 0, self._data
+        size = len(data)
+        for index in range(size):
+            data[index] = count >> 8 * (size - index) - _NIBBLE_BITS & 0xFF
+        if kind == _EVENT:
+            self._published = count
+            if self._heartbeat_ms:
+                self._heartbeat.start_ms(self._heartbeat_ms)
+        header = self._headers[kind == _LOCAL_ANSWER]
+        flags = 0 if kind == _EVENT else ANSWER
+        sender = self._outbox.link.sender
+        sender.send_message(header, self._signature, count & 0xF, data, size, flags, done)
+
+    def _on_poll(self, message: "Message") -> None:
+        self.owed |= _GLOBAL_ANSWER << message.first_bit
+        self._outbox.wake()
