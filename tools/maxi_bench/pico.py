@@ -18,6 +18,7 @@ BOARD = boards.load("pico")
 STARTED_S = 0.5
 
 _TIMER_LOW = 0x28
+_FLASH_INTERFACE = 0x18000000
 _RAM = 0x20000000
 # The loop that waits reads the timer more often than this, and no piece of work is as short.
 _LONGEST_LOOK_CYCLES = 700
@@ -43,7 +44,8 @@ class Pico:
         self.wires = Wires(self.chip, device)
         self._peer = Tap(self.cable, 0, lambda _: None)
         self._looks: list[int] = []
-        self._waits: list[int] = []  # those by viper code, which is in RAM, and not by a delay
+        # Those by viper code, which is in RAM, and not by a delay. None is a write to flash.
+        self._waits: list[int | None] = []
         timer = self.chip.mcu.timer
         read = timer.read_uint32
 
@@ -55,6 +57,14 @@ class Pico:
             return int(read(offset))
 
         timer.read_uint32 = noting_read
+        flash = self.chip.mcu.find_peripheral(_FLASH_INTERFACE)
+        write = flash.write_uint32
+
+        def noting_write(offset: int, value: int) -> None:
+            self._waits.append(None)
+            write(offset, value)
+
+        flash.write_uint32 = noting_write
         self.bus.run(STARTED_S)
 
     @property
@@ -85,11 +95,11 @@ class Pico:
         self.bus.run(seconds)
         return sum(gap for gap in self._gaps() if gap > _LONGEST_LOOK_CYCLES)
 
-    def longest_turn_cycles(self, seconds: float) -> int:
-        """Run, and find the longest time away from the loop that waits for news."""
+    def turns_cycles(self, seconds: float) -> list[int]:
+        """Run, and list the times away from the loop that waits for news, other than for a save."""
         del self._waits[:-1]
         self.bus.run(seconds)
-        return max(later - earlier for earlier, later in pairwise(self._waits))
+        return [later - earlier for earlier, later in pairwise(self._waits) if earlier and later]
 
     def backlog_cycles(self, plain: list[bytes]) -> int:
         """Let telegrams arrive while the CPU is stopped, and count until it next has to wait."""

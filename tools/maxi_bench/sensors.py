@@ -1,55 +1,46 @@
-"""How long a driver holds the main loop, with sound chips and with stuck buses."""
+"""How long a node with one of each driver holds its main loop, also with stuck buses."""
 
 from collections.abc import Iterator
-from typing import Any
+from itertools import count
 
 from maxi_bench.figure import Figure
 from maxi_bench.pico import BOARD, Pico
+from maxi_tools.files.devices import sensors
 
 _LIMIT_MS = 2
-_I2C = {"sda": 4, "scl": 5}
-_CLIMATE = ("temperature", "humidity")
-
-# Each group has a Pico of its own, and runs until its slowest sensor has reported.
-_GROUPS: dict[str, tuple[dict[str, tuple[dict[str, Any], tuple[str, ...]]], float]] = {
-    "BME280": ({"bme280": (_I2C, (*_CLIMATE, "pressure"))}, 0.3),
-    "SCD4x, SHT3x, SHT4x and BH1750": (
-        {
-            "scd4x": (_I2C, ("co2", *_CLIMATE)),
-            "sht3x": (_I2C, _CLIMATE),
-            "sht4x": (_I2C | {"address": 0x45}, _CLIMATE),
-            "bh1750": (_I2C, ("illuminance",)),
-        },
-        6.6,
-    ),
-    "DS18B20, NTC and pulses": (
-        {
-            "ds18b20": ({"pin": 6, "rom": "28-0416916040ff"}, ("temperature",)),
-            "ntc": ({"pin": 26}, ("temperature",)),
-            "pulses": ({"pin": 7, "start": 123456.789, "interval": 0.2}, ("energy",)),
-        },
-        1.2,
-    ),
+_SDA, _SCL = 4, 5
+_PINS = {
+    "i2c": {"sda": _SDA, "scl": _SCL},
+    "one_wire": {"pin": 6},
+    "analog": {"pin": 26},
+    "recorder": {"pin": 7},
+}
+_KEYS: dict[str, dict[str, object]] = {
+    "bmp280": {"address": 0x77},
+    "sht4x": {"address": 0x45},
+    "pulses": {"start": 3_456_789.012},
 }
 
 
+def sections() -> dict[str, dict[str, object]]:
+    numbers = count(1)
+    return {
+        name: {"driver": name, "interval": 7, **_PINS[each.bus], **_KEYS.get(name, {})}
+        | {quantity: f"Q{next(numbers)}" for quantity in list(each.quantities)[:3]}
+        for name, each in sensors.descriptions().items()
+    }
+
+
 def figures() -> Iterator[Figure]:
-    for title, (drivers, seconds) in _GROUPS.items():
-        numbers = iter(range(1, 99))
-        sections = {
-            name: {"driver": name, **keys} | {each: f"Q{next(numbers)}" for each in quantities}
-            for name, (keys, quantities) in drivers.items()
-        }
-        pico = Pico(speed="250k", sensors=sections)
-        pico.chip.run_until(lambda: pico.bus.telegrams, within_s=3)  # noqa: B023
-        yield _longest(f"{title}: longest turn of the main loop", pico, seconds)
-        if title == "BME280":
-            pico.wires.set("bme280", shorted=True)
-            yield _longest("The same with SDA held low", pico, 2.1)
-            pico.wires.set("bme280", shorted=False)
-            pico.wires.i2c[4, 5].holds_clock = True
-            yield _longest("The same with SCL held low", pico, 1.1)
+    pico = Pico(speed="250k", sensors=sections())
+    yield _longest("Longest turn of the main loop, with every sensor driver", pico, 7.5)
+    for name in pico.wires.chips:
+        pico.wires.set(name, shorted=True)
+    yield _longest("The same, with the data lines held low", pico, 2)
+    pico.wires.set("bme280", shorted=False)
+    pico.wires.i2c[_SDA, _SCL].holds_clock = True
+    yield _longest("The same, with the I2C clock held low", pico, 1.1)
 
 
 def _longest(name: str, pico: Pico, seconds: float) -> Figure:
-    return Figure(name, 1000 * pico.longest_turn_cycles(seconds) / BOARD.clock_hz, "ms", _LIMIT_MS)
+    return Figure(name, 1000 * max(pico.turns_cycles(seconds)) / BOARD.clock_hz, "ms", _LIMIT_MS)

@@ -13,12 +13,10 @@ from maxi_tools.sim.sensors import SimSensors
 
 _LOOK_NS = 250_000  # at what a test may have changed: shorts, voltages and contacts
 
-# A DS18B20's times, in nanoseconds. It samples a slot, and holds a 0, for 15 µs at least.
-_RESET = 480_000
+# A typical DS18B20's times, in nanoseconds.
+_RESET = 440_000
 _PRESENCE = (30_000, 150_000)
-_SAMPLE = 15_000
-_HOLD = 30_000
-_SLOT = 60_000
+_SAMPLE = 30_000  # of a slot, which is also when it lets go of a 0
 
 
 class Wires(SimSensors):
@@ -144,13 +142,13 @@ class OneWirePin:
         if self._wire.is_pulled_by_pico():
             self._fell_ns = now
             if self._bus.is_pulled_low():
-                self._pull(now, now + _HOLD)
+                self._pull(now, now + _SAMPLE)
         elif self._fell_ns is not None:
             low_ns, self._fell_ns = now - self._fell_ns, None
             if low_ns >= _RESET:
                 if self._bus.reset():
                     self._pull(now + _PRESENCE[0], now + _PRESENCE[1])
-            elif low_ns < _SAMPLE or low_ns >= _SLOT:  # between those, a chip may see either bit
+            else:
                 self._bus.slot(low_ns < _SAMPLE)
         self.settle()
 

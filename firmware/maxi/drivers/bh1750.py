@@ -32,5 +32,6 @@ class Driver(I2cSensor):
                 count = int.from_bytes((yield from self.read_twice(2)), "big")
                 if count:
                     break
+            yield 0
             self.report("illuminance", count / _COUNTS_PER_LUX)
             yield self.interval_ms

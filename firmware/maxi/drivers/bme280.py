@@ -54,16 +54,19 @@ class Driver(I2cSensor):
             yield _MEASURE_MS
             data = yield from self.read_twice(8 if is_humid else 6, _DATA)
             yield from self._check_set_up(is_humid)
-            weight, warmth = (int.from_bytes(data[at : at + 3], "big") >> 4 for at in (0, 3))
+            weight = data[0] << 12 | data[1] << 4 | data[2] >> 4
+            warmth = data[3] << 12 | data[4] << 4 | data[5] >> 4
             if weight == warmth == _NOT_MEASURED:
                 raise OSError("it has not measured")
             fine = self._fine_temperature(warmth)
-            self.report("temperature", fine / 5120)
             yield 0
-            self.report("pressure", self._pascals(weight, fine) / 100)
+            found = {"temperature": fine / 5120, "pressure": self._pascals(weight, fine) / 100}
             if is_humid:
                 yield 0
-                self.report("humidity", self._percent(data[6] << 8 | data[7], fine))
+                found["humidity"] = self._percent(data[6] << 8 | data[7], fine)
+            for quantity in found:
+                yield 0
+                self.report(quantity, found[quantity])
             yield self.interval_ms
 
     def _check_set_up(self, is_humid: bool) -> "Steps":

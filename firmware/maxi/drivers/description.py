@@ -49,7 +49,8 @@ def number(default: float, lowest: float, highest: float, meaning: str, steps: i
             found = float(str(value).replace(",", "."))
         except ValueError:
             found = lowest - 1
-        if not lowest <= found <= highest or (steps == 1 and found % 1):
+        # Where only a whole number will do, "1.000" may well mean a thousand.
+        if not lowest <= found <= highest or (steps == 1 and not str(value).strip().isdecimal()):
             kind = "a whole number" if steps == 1 else "a number"
             raise ValueError(f"use {kind} from {lowest} to {highest}")
         return round(found * steps)

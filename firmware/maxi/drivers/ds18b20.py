@@ -43,13 +43,20 @@ def describe() -> "Description":
 
 class Driver(OneWireSensor):
     def prepare(self) -> None:
+        super().prepare()
         if not self.keys["rom"]:
             self.sensors.network.saved_state()
 
     def run(self) -> "Steps":
-        if not self.keys["rom"]:
-            yield from self._share_out()
         rom = self._rom()
+        if not self.keys["rom"] and (self.has_failed or not rom):
+            yield from self.take_wire()
+            try:
+                if rom == self._rom():  # or else a neighbour has just found it one
+                    yield from self._share_out()
+            finally:
+                self.give_wire()
+            rom = self._rom()
         if not rom:
             raise OSError("no probe is left for it")
         yield from self.talk(rom, (_WRITE_SCRATCHPAD,) + _SET_UP)
@@ -76,14 +83,15 @@ class Driver(OneWireSensor):
         probes = [each for each in self.neighbours() if isinstance(each, Driver)]
         if len(found) > len(probes):
             return  # any choice would be a guess
-        yield 0
         roms = [each._rom() for each in probes]
+        yield 0
         places = [place for place, rom in enumerate(roms) if not rom]
         places += [place for place, rom in enumerate(roms) if rom and rom not in found]
         takers = [probes[place] for place in places if not probes[place].keys["rom"]]
         for rom in found:
             if takers and rom not in roms:
                 self.sensors.network.saved_state().put("rom." + takers.pop(0).name, rom.hex())
+                yield 0
 
 
 def celsius(scratchpad: bytes) -> float:

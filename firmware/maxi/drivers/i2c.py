@@ -12,11 +12,13 @@ class I2cSensor(Sensor):
     bus: "I2c"
 
     def write(self, *data: int) -> "Steps":
+        yield 0
         self.bus.write(self.keys["address"], bytes(data))
         yield 0
 
     def read(self, count: int) -> "Reading":
         """Up to 9 bytes fit in a step."""
+        yield 0
         data = self.bus.read(self.keys["address"], count)
         yield 0
         return data

@@ -43,5 +43,6 @@ class Driver(Sensor):
             level = sorted(levels)[1]
             ratio = level / (_SUPPLY - level) * keys["resistor"] / keys["resistance"]
             kelvin = 1 / (1 / _RATED_KELVIN + log(ratio) / keys["beta"])
+            yield 0
             self.report("temperature", kelvin - _ZERO_CELSIUS)
             yield self.interval_ms

@@ -20,15 +20,19 @@ _BUSY_MS = const(20)
 
 class OneWireSensor(Sensor):
     bus: "OneWire"
-    has_wire = False
+
+    def prepare(self) -> None:
+        others = self.neighbours()
+        # Those that want the wire, of which the first has it. They all share the list.
+        self._waiting: list[OneWireSensor] = others[0]._waiting if others else []
 
     def neighbours(self) -> "list[OneWireSensor]":
-        """The sensors on its wire, itself too, in the order of the device file."""
+        """The sensors on its wire, in the order of the device file."""
         return [each for each in self.sensors.all if each.bus is self.bus]  # type: ignore[misc]
 
     def talk(self, rom: bytes, command: "tuple[int, ...]", count: int = 0) -> "Reading":
         """The last of the `count` bytes that the chip answers is their checksum."""
-        yield from self._take_wire()
+        yield from self.take_wire()
         try:
             yield from self._begin(bytes((_MATCH_ROM,)) + rom + bytes(command))
             answer = bytearray(count)
@@ -37,23 +41,29 @@ class OneWireSensor(Sensor):
                 yield 0
             return _checked(answer)
         finally:
-            self.has_wire = False
+            self.give_wire()
 
     def search(self) -> "Generator[int, None, list[bytes]]":
-        """The ROM codes of all chips on the wire."""
-        yield from self._take_wire()
-        try:
-            found = []
-            rom, fork = bytearray(_ROM_BYTES), -1
-            for _ in range(_MOST_CHIPS):
-                yield from self._begin(bytes((_SEARCH_ROM,)))
-                fork = yield from self._follow(rom, fork)
-                found.append(_checked(rom))
-                if fork < 0:
-                    return found
-            raise OSError("there are too many chips")
-        finally:
-            self.has_wire = False
+        """The ROM codes of all chips on the wire, which it must have taken."""
+        found = []
+        rom, fork = bytearray(_ROM_BYTES), -1
+        for _ in range(_MOST_CHIPS):
+            yield from self._begin(bytes((_SEARCH_ROM,)))
+            fork = yield from self._follow(rom, fork)
+            found.append(_checked(rom))
+            yield 0
+            if fork < 0:
+                return found
+        raise OSError("there are too many chips")
+
+    def take_wire(self) -> "Steps":
+        self._waiting.append(self)
+        yield 0
+        while self._waiting[0] is not self:
+            yield _BUSY_MS
+
+    def give_wire(self) -> None:
+        self._waiting.pop(0)
 
     def _follow(self, rom: bytearray, fork: int) -> "Generator[int, None, int]":
         """Go the way of `rom` as far as `fork`, and the other way there.
@@ -71,18 +81,11 @@ class OneWireSensor(Sensor):
                 open_fork = open_fork if bit else place
             rom[at] = rom[at] & ~mask | mask * bit
             bus.write_bit(bit)
-            if place & 1:
-                yield 0
+            yield 0
         return open_fork
 
-    def _take_wire(self) -> "Steps":
-        neighbours = self.neighbours()
-        while any(each.has_wire for each in neighbours):
-            yield _BUSY_MS
-        self.has_wire = True
-        yield 0
-
     def _begin(self, data: bytes) -> "Steps":
+        yield 0
         if not self.bus.reset():
             raise OSError("no chip answers")
         yield 0

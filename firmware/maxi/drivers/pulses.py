@@ -57,8 +57,8 @@ class Driver(Sensor):
                 reported = self._pulses
                 self._saved.put(self._key, [start, reported], is_urgent=False)
             for quantity in self.values:
-                self.report(quantity, start * rate + reported * _STEPS, rate)
                 yield 0
+                self.report(quantity, start * rate + reported * _STEPS, rate)
             for _ in range(self.interval_ms // _LOOK_MS):
                 yield _LOOK_MS
                 self._pulses += self._count(self.bus.ring, len(self.bus.ring), self.bus.position())

@@ -46,6 +46,7 @@ class Driver(SensirionSensor):
             self.report("co2", co2)
             yield 0
             self.report_temperature(warmth)
+            yield 0
             self.report("humidity", 100 * moisture / FULL_SCALE)
             yield self.interval_ms
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     Reading: TypeAlias = Generator[int, None, bytes]
 
 _LONGEST_STEP_MS = const(2)
-_TURN_MS = const(3)  # from the start of one step to that of any sensor's next
+_TURN_US = const(2500)  # from the start of one step to that of any sensor's next
 _POWER_UP_MS = const(20)
 _RETRY_MS = const(1000)
 
@@ -33,6 +33,7 @@ class Sensors:
     ) -> None:
         self.network = network
         self.all: list[Sensor] = []
+        self._failed: set[str] = set()
         self._ready: list[Sensor] = []
         self._turn = outbox.clock.timer(self._give_turn)
         buses = {}
@@ -46,15 +47,20 @@ class Sensors:
     def queue(self, sensor: "Sensor") -> None:
         self._ready.append(sensor)
         if not self._turn.running:
-            self._turn.start_us(0)
+            self._turn.start_us(1)  # in a turn of the main loop of its own
 
-    def show_failures(self) -> None:
-        self.network.errors.set_sensor_failed(any(each.has_failed for each in self.all))
+    def note(self, sensor: "Sensor", has_failed: bool) -> None:
+        sensor.has_failed = has_failed
+        (self._failed.add if has_failed else self._failed.discard)(sensor.name)
+        self.network.errors.set_sensor_failed(bool(self._failed))
 
     def _give_turn(self) -> None:
-        if self._ready:
-            self._turn.start_ms(_TURN_MS)
-            self._ready.pop(0).step()
+        ready = self._ready
+        if ready:
+            self._turn.start_us(_TURN_US)
+            sensor = ready.pop(0)
+            if sensor.step():
+                ready.append(sensor)
 
 
 class Sensor:
@@ -99,19 +105,27 @@ class Sensor:
         if quantity in self.values:
             self.values[quantity].set(number, divisor)
         if self.has_failed:
-            self.has_failed = False
-            self.sensors.show_failures()
+            self.sensors.note(self, False)
 
-    def step(self) -> None:
+    def step(self) -> bool:
+        """Whether it is ready for another at once."""
         if self._steps is None:
             self._steps = self.run()
         try:
             wait_ms = next(self._steps)
         except (OSError, ValueError, ArithmeticError):  # the last two come of nonsense from a chip
-            self._steps, wait_ms = None, _RETRY_MS
-            for value in self.values.values():
-                value.invalidate()
-            self.has_failed = True
-            self.sensors.show_failures()
-        # The clock still shows the time at which the step began.
-        self._timer.start_ms(wait_ms + _LONGEST_STEP_MS)
+            self._steps = self._start_anew()
+            return True
+        if wait_ms:
+            # The clock still shows the time at which the step began.
+            self._timer.start_ms(wait_ms + _LONGEST_STEP_MS)
+        return not wait_ms
+
+    def _start_anew(self) -> "Steps":
+        for value in self.values.values():
+            value.invalidate()
+        yield 0
+        self.sensors.note(self, True)
+        yield _RETRY_MS
+        self._steps = None
+        yield 0

@@ -24,5 +24,6 @@ class Driver(SensirionSensor):
         while True:
             warmth, moisture = yield from self.ask(_MEASURE, _MEASURE_MS, 2)
             self.report_temperature(warmth)
+            yield 0
             self.report("humidity", min(max(-6 + 125 * moisture / FULL_SCALE, 0), 100))
             yield self.interval_ms

@@ -4,7 +4,7 @@ from machine import Pin, SoftI2C
 
 from maxi.native import const
 
-_HZ = const(100_000)
+_HZ = const(250_000)  # at most: the waits are 2 µs, and the code between them takes time too
 _STRETCH_US = const(100)  # MicroPython's own limit would hold the main loop for 50 ms
 _BYTE_CLOCKS = const(9)
 
@@ -30,12 +30,15 @@ class I2c:
 
     def _check_idle(self) -> None:
         """A data line that is held low would pass for a chip that agrees, and sends zeros."""
-        if self._sda():
-            return
-        # A chip that was cut off within a byte lets go once that is clocked out (UM10204 §3.1.16).
+        if not self._sda():
+            self._clock_free()
+            raise OSError("the data line is held low")
+
+    def _clock_free(self) -> None:
+        """A chip that was cut off within a byte lets go once that is clocked out."""
+        sda, scl, stop = self._sda, self._scl, self._bus.stop
         for _ in range(_BYTE_CLOCKS):
-            self._scl(0)
-            self._bus.stop()
-            if self._sda():
-                break
-        raise OSError("the data line is held low")
+            scl(0)
+            stop()  # it raises the clock, and ends the transfer if the chip has let go
+            if sda():
+                return

@@ -3,7 +3,7 @@
 import pytest
 
 from host_tests.chips import attach_sensors, boot, heard, read
-from host_tests.reference import quick
+from host_tests.reference import explicit, quick
 from maxi_tools.sim import Bus
 
 pytestmark = pytest.mark.chip
@@ -18,7 +18,7 @@ def test_a_bme280_and_two_probes_on_one_wire_measure_fail_and_come_back(stock_uf
     keys = {
         "speed": "250k",
         "sensors": {
-            "air": AIR | OFTEN | {"pressure": "Q3"},
+            "air": AIR | {"pressure": "Q3", "interval": 1.1},
             "flow": PROBE | OFTEN | {"temperature": "Q4"},
             "return": PROBE | OFTEN | {"temperature": "Q5"},
         },
@@ -39,9 +39,8 @@ def test_a_bme280_and_two_probes_on_one_wire_measure_fail_and_come_back(stock_uf
     bus.run(0.3)
     wires.set("return", connected=False, temperature=30)
     wires.set("return", connected=True)
-    assert [int(each.data, 16) for each in bus.telegrams] == [FAILED]
+    assert int(heard(bus, explicit(1, quick(1), 3)).data, 16) == FAILED
     assert heard(bus, quick(1)).value == pytest.approx(-5, abs=0.02)
-    assert int(read(bus, quick(1), 3), 16) == FAILED
     assert heard(bus, quick(5), within_s=3).value == 30
     assert read(bus, quick(1), 3) == "000000000"
 

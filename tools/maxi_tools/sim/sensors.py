@@ -2,7 +2,7 @@
 
 import importlib
 import importlib.util
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from functools import partial
 
 from maxi.drivers.sensor import Sensor
@@ -10,9 +10,11 @@ from maxi_tools.errors import MaxiError
 from maxi_tools.files.devices.sensors import DeviceSensor
 from maxi_tools.files.devices.values import either
 from maxi_tools.sim import chips
-from maxi_tools.sim.buses import Wiring
+from maxi_tools.sim.buses import I2cBus, Wiring
 from maxi_tools.sim.chips import pulses
 from maxi_tools.sim.chips.model import Model
+
+_Steps = Generator[int, None, None]
 
 _FAULTS = ("connected", "shorted")
 _MOST_PULSES = 100_000
@@ -46,10 +48,10 @@ class SimSensors:
             chip.pulse(int(values.get("pulses", 0)))
 
     def stand_in(self, drivers: list[Sensor]) -> None:
-        """A driver whose chip has no model is not run. It reports what has been set."""
+        """A driver that has no chip to talk to is not run. It reports what has been set."""
         for driver in drivers:
             if type(chip := self.chips[driver.name]) is Model:
-                driver.run = partial(_report, driver, chip)  # type: ignore[method-assign]
+                driver.run = partial(_report, driver, chip, driver.run)  # type: ignore[method-assign]
 
 
 def _check(chip: Model, key: str, value: object) -> None:
@@ -66,7 +68,10 @@ def _check(chip: Model, key: str, value: object) -> None:
         raise MaxiError(f"{chip.sensor.name}: {key} = {value!r}; use {lowest} to {highest}")
 
 
-def _report(driver: Sensor, chip: Model) -> Generator[int, None, None]:
+def _report(driver: Sensor, chip: Model, run: Callable[[], _Steps]) -> _Steps:
+    bus = driver.bus
+    if isinstance(bus, I2cBus) and driver.keys.get("address") in bus.chips:
+        yield from run()  # a test has attached a chip of its own
     while chip.connected and not chip.shorted:
         for quantity, value in chip.values.items():
             driver.report(quantity, value)
