@@ -29,17 +29,18 @@ class Outbox:
         self.link = link
         self.clock = clock
         self._network = network
-        self._values: list[Value] = []
-        self._place = 0  # of the value that had the last turn
-        self._on_its_way = 0  # the kind of telegram
+        self._owing: list[Value] = []  # in the order of their turns
+        self._on_its_way: Value | None = None
+        self._kind = 0  # of that telegram
         self._timer = clock.timer(self._send_next)
         self._done = self._on_done  # binding a method allocates
 
-    def add(self, value: "Value") -> None:
-        self._values.append(value)
-
-    def wake(self) -> None:
-        if not (self._on_its_way or self._timer.running):
+    def add(self, value: "Value", kinds: int) -> None:
+        """Note that a value owes these telegrams."""
+        if not value.owed:
+            self._owing.append(value)
+        value.owed |= kinds
+        if self._on_its_way is None and not self._timer.running:
             self._timer.start_us(1)  # not in the same turn of the main loop as a measurement
 
     @micropython.native
@@ -48,21 +49,22 @@ class Outbox:
         if not self.link.sender.has_room():
             self._timer.start_ms(_RETRY_MS)
             return
-        for _ in self._values:
-            self._place = (self._place + 1) % len(self._values)
-            value = self._values[self._place]
-            if value.count is None or not self._network.is_trusted:
-                value.owed = 0
-            elif value.owed:
-                self._on_its_way = kind = value.owed & -value.owed
-                value.send(kind, self._done)
+        while self._owing:
+            value = self._owing.pop(0)
+            owed, value.owed = value.owed, 0
+            if value.count is not None and self._network.is_trusted:
+                self._on_its_way, self._kind = value, owed & -owed
+                if owed != self._kind:
+                    self.add(value, owed - self._kind)
+                value.send(self._kind, self._done)
                 return
 
     def _on_done(self, sent: bool) -> None:
-        if not sent and self._on_its_way == _EVENT:
-            self._values[self._place].owed |= _EVENT
-        self._on_its_way = 0
-        self._timer.start_ms(0 if sent else _RETRY_MS)
+        if not sent and self._kind == _EVENT and self._on_its_way is not None:
+            self.add(self._on_its_way, _EVENT)
+        self._on_its_way = None
+        if self._owing:
+            self._timer.start_ms(0 if sent else _RETRY_MS)
 
 
 class Value:
@@ -82,7 +84,7 @@ class Value:
         It is published when it has moved by `change` from what was last published.
         """
         self.count: int | None = None  # in steps of its last bit, or None while it is not valid
-        self.owed = 0
+        self.owed = 0  # the outbox keeps it
         self._outbox = outbox
         self._headers = headers(identifier)
         self._signature = signature
@@ -96,7 +98,6 @@ class Value:
         self._published: int | None = None
         self._heartbeat_ms = heartbeat_ms
         self._heartbeat = outbox.clock.timer(self.publish)
-        outbox.add(self)
         outbox.link.listen_for_polls(identifier, self._on_poll)
 
     def set(self, number: float, divisor: int = 0) -> None:
@@ -114,13 +115,11 @@ class Value:
         self.count = self._published = None
 
     def publish(self) -> None:
-        self.owed |= _EVENT
-        self._outbox.wake()
+        self._outbox.add(self, _EVENT)
 
     @micropython.native
     def send(self, kind: int, done: object) -> None:
         """For the outbox."""
-        self.owed &= ~kind
         count, data = self.count or 0, self._data
         size = len(data)
         for index in range(size):
@@ -135,5 +134,4 @@ class Value:
         sender.send_message(header, self._signature, count & 0xF, data, size, flags, done)
 
     def _on_poll(self, message: "Message") -> None:
-        self.owed |= _GLOBAL_ANSWER << message.first_bit
-        self._outbox.wake()
+        self._outbox.add(self, _GLOBAL_ANSWER << message.first_bit)

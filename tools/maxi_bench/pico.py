@@ -44,7 +44,7 @@ class Pico:
         self.wires = Wires(self.chip, device)
         self._peer = Tap(self.cable, 0, lambda _: None)
         self._looks: list[int] = []
-        # Those by viper code, which is in RAM, and not by a delay. None is a write to flash.
+        # Those by viper code, which is in RAM, and not by a delay. None spoils a turn.
         self._waits: list[int | None] = []
         timer = self.chip.mcu.timer
         read = timer.read_uint32
@@ -61,7 +61,7 @@ class Pico:
         write = flash.write_uint32
 
         def noting_write(offset: int, value: int) -> None:
-            self._waits.append(None)
+            self.leave_turn_out()
             write(offset, value)
 
         flash.write_uint32 = noting_write
@@ -94,6 +94,10 @@ class Pico:
         del self._looks[:-1]
         self.bus.run(seconds)
         return sum(gap for gap in self._gaps() if gap > _LONGEST_LOOK_CYCLES)
+
+    def leave_turn_out(self) -> None:
+        """Of `turns_cycles`."""
+        self._waits.append(None)
 
     def turns_cycles(self, seconds: float) -> list[int]:
         """Run, and list the times away from the loop that waits for news, other than for a save."""

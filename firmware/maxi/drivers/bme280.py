@@ -70,8 +70,7 @@ class Driver(I2cSensor):
             yield self.interval_ms
 
     def _check_set_up(self, is_humid: bool) -> "Steps":
-        yield from self.write(_CTRL_HUM)
-        ctrl_hum, _, ctrl_meas = yield from self.read(3)
+        ctrl_hum, _, ctrl_meas = yield from self.read(3, _CTRL_HUM)
         if ctrl_meas != _BOTH_ONCE or (is_humid and ctrl_hum & 0b111 != _HUMIDITY_ONCE):
             raise OSError("it has lost its set-up")
 

@@ -16,8 +16,11 @@ class I2cSensor(Sensor):
         self.bus.write(self.keys["address"], bytes(data))
         yield 0
 
-    def read(self, count: int) -> "Reading":
+    def read(self, count: int, *register: int) -> "Reading":
         """Up to 9 bytes fit in a step."""
+        if register:
+            yield 0
+            self.bus.write(self.keys["address"], bytes(register))
         yield 0
         data = self.bus.read(self.keys["address"], count)
         yield 0
@@ -25,11 +28,8 @@ class I2cSensor(Sensor):
 
     def read_twice(self, count: int, *register: int) -> "Reading":
         """For a chip that has no checksum."""
-        found = []
-        for _ in range(2):
-            if register:
-                yield from self.write(*register)
-            found.append((yield from self.read(count)))
-        if found[0] != found[1]:
+        yield 0
+        data = yield from self.read(count, *register)
+        if data != (yield from self.read(count, *register)):
             raise OSError("two reads differ")
-        return found[0]
+        return data

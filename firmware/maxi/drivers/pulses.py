@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from maxi.port import Recorder
 
 _LOOK_MS = const(50)
+_MOST_SAMPLES = const(400)  # in one step. That is four looks' worth, so it catches up.
 _STEPS = const(1000)  # Wh in a kWh, and litres in a cubic metre
 
 # The places in the filter's state.
@@ -51,14 +52,16 @@ class Driver(Sensor):
 
     def run(self) -> "Steps":
         start, rate = self.keys["start"], self.keys["rate"]
-        reported = None
+        reported = self._pulses
         while True:
             if reported != self._pulses:
                 reported = self._pulses
                 self._saved.put(self._key, [start, reported], is_urgent=False)
             for quantity in self.values:
                 yield 0
-                self.report(quantity, start * rate + reported * _STEPS, rate)
+                total = start * rate + reported * _STEPS
+                yield 0
+                self.report(quantity, total, rate)
             for _ in range(self.interval_ms // _LOOK_MS):
                 yield _LOOK_MS
                 self._pulses += self._count(self.bus.ring, len(self.bus.ring), self.bus.position())
@@ -70,7 +73,9 @@ class Driver(Sensor):
         samples = ptr8(ring)
         high = int(self.bus.high)
         closings = 0
-        while state[_POSITION] != end:
+        for _ in range(_MOST_SAMPLES):
+            if state[_POSITION] == end:
+                break
             level = samples[state[_POSITION]] & high
             state[_POSITION] = (state[_POSITION] + 1) & (size - 1)
             state[_DIFFERING] = 0 if level == state[_LEVEL] else state[_DIFFERING] + 1

@@ -1,5 +1,7 @@
 """What every driver is built on, and what gives the drivers of a node their turns."""
 
+from collections import deque
+
 from maxi.native import const
 from maxi.values import Value
 
@@ -34,7 +36,7 @@ class Sensors:
         self.network = network
         self.all: list[Sensor] = []
         self._failed: set[str] = set()
-        self._ready: list[Sensor] = []
+        self._ready: deque[Sensor] = deque(maxlen=len(documents))
         self._turn = outbox.clock.timer(self._give_turn)
         buses = {}
         for each in documents:
@@ -58,7 +60,7 @@ class Sensors:
         ready = self._ready
         if ready:
             self._turn.start_us(_TURN_US)
-            sensor = ready.pop(0)
+            sensor = ready.popleft()
             if sensor.step():
                 ready.append(sensor)
 
@@ -83,9 +85,9 @@ class Sensor:
         self._offsets: dict[str, float] = document["offsets"]
         for quantity, each in document["values"].items():
             self.values[quantity] = Value(outbox, bytes.fromhex(each[0]), *each[1:])
-        self._steps: Steps | None = None
+        self._steps = self._keep_running()
         self._timer = outbox.clock.timer(lambda: sensors.queue(self))
-        self._timer.start_ms(_POWER_UP_MS)
+        self._timer.start_ms(_POWER_UP_MS + 3 * len(sensors.all))  # not all in one turn
         self.prepare()
 
     def prepare(self) -> None:
@@ -109,23 +111,21 @@ class Sensor:
 
     def step(self) -> bool:
         """Whether it is ready for another at once."""
-        if self._steps is None:
-            self._steps = self.run()
-        try:
-            wait_ms = next(self._steps)
-        except (OSError, ValueError, ArithmeticError):  # the last two come of nonsense from a chip
-            self._steps = self._start_anew()
-            return True
+        wait_ms = next(self._steps)
         if wait_ms:
             # The clock still shows the time at which the step began.
             self._timer.start_ms(wait_ms + _LONGEST_STEP_MS)
         return not wait_ms
 
-    def _start_anew(self) -> "Steps":
-        for value in self.values.values():
-            value.invalidate()
-        yield 0
-        self.sensors.note(self, True)
-        yield _RETRY_MS
-        self._steps = None
-        yield 0
+    def _keep_running(self) -> "Steps":
+        while True:
+            try:
+                steps = self.run()
+                yield 0
+                yield from steps
+            except (OSError, ValueError, ArithmeticError):  # a chip's nonsense can cause any
+                yield 0
+            for value in self.values.values():
+                value.invalidate()
+            self.sensors.note(self, True)
+            yield _RETRY_MS
