@@ -13,7 +13,8 @@ EXAMPLES = sorted((sources.ROOT / "examples").glob("*.toml"))
 PASSWORDS = {"password_1": 111_111, "password_2": 222_222, "password_3": 333_333}
 KEYS = {"id": "Q0101", "subscribe": "Q0001", "group": 3} | PASSWORDS
 DEVICES = {
-    **{path.stem: device(path, **PASSWORDS) for path in EXAMPLES},
+    # A `FedNode` has no buses, and a sensor has no attributes.
+    **{path.stem: device(path, **PASSWORDS) for path in EXAMPLES if not device(path).sensors},
     **{kind: device(object=kind, **KEYS) for kind in ("boolean", "spi", "modem")},
 }
 DATA_TYPES = (TIME, TIME, LAMPCTRL, LAMPCTRL, PATTERN, 0x00E, 0x070)

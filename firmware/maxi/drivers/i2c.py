@@ -4,27 +4,19 @@ from maxi.drivers.sensor import Sensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from maxi.drivers.sensor import Reading, Steps
+    from maxi.drivers.sensor import Reading
     from maxi.port import I2c
 
 
 class I2cSensor(Sensor):
     bus: "I2c"
 
-    def write(self, *data: int) -> "Steps":
-        yield 0
-        self.bus.write(self.keys["address"], bytes(data))
-        yield 0
+    def write(self, *data: int) -> "Reading":
+        return self._transfer(bytes(data), 0)
 
     def read(self, count: int, *register: int) -> "Reading":
         """Up to 9 bytes fit in a step."""
-        if register:
-            yield 0
-            self.bus.write(self.keys["address"], bytes(register))
-        yield 0
-        data = self.bus.read(self.keys["address"], count)
-        yield 0
-        return data
+        return self._transfer(bytes(register), count)
 
     def read_twice(self, count: int, *register: int) -> "Reading":
         """For a chip that has no checksum."""
@@ -33,3 +25,18 @@ class I2cSensor(Sensor):
         if data != (yield from self.read(count, *register)):
             raise OSError("two reads differ")
         return data
+
+    def _transfer(self, data: bytes, count: int) -> "Reading":
+        address, answer = self.keys["address"], b""
+        try:
+            if data:
+                yield 0
+                self.bus.write(address, data)
+            if count:
+                yield 0
+                answer = self.bus.read(address, count)
+        except OSError:
+            yield 0  # an error's way up through the generators takes as long as a transfer
+            raise
+        yield 0
+        return answer

@@ -86,9 +86,10 @@ class OneWireSensor(Sensor):
 
     def _begin(self, data: bytes) -> "Steps":
         yield 0
-        if not self.bus.reset():
-            raise OSError("no chip answers")
+        is_answered = self.bus.reset()
         yield 0
+        if not is_answered:
+            raise OSError("no chip answers")
         for byte in data:
             self.bus.write_byte(byte)
             yield 0
