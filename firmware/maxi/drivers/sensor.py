@@ -36,7 +36,8 @@ class Sensors:
         self.network = network
         self.all: list[Sensor] = []
         self._failed: set[str] = set()
-        self._ready: deque[Sensor] = deque(maxlen=len(documents))
+        # MicroPython takes no keyword here.
+        self._ready: deque[Sensor] = deque((), len(documents))  # noqa: RUF037
         self._turn = outbox.clock.timer(self._give_turn)
         buses = {}
         for each in documents:
