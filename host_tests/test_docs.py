@@ -42,8 +42,7 @@ def test_the_table_of_fields_is_the_firmwares():
 def test_an_objects_keys_are_the_ones_described(name):
     common = page("device-files.md").partition("## Identifiers")[0]
     own = page(f"{name}.md").partition("## Keys")[2].partition("\n## ")[0]
-    described = first_column(common + own) | {"sensors"}  # they have a page of their own
-    assert described == {"format", "object", *WHOLE_FILE_KEYS, *OBJECTS[name].keys}
+    assert first_column(common + own) == {"format", "object", *WHOLE_FILE_KEYS, *OBJECTS[name].keys}
 
 
 @pytest.mark.parametrize("name", ["../README.md", "boolean.md", "bus-files.md"])

@@ -51,6 +51,9 @@ class Line(Protocol):
     def withdraw(self) -> object:
         """End both offers. A poll that is within 5 bits of its end may still get its answer."""
 
+    def trim(self) -> None:
+        """Give back the memory that long telegrams have taken, unless an attempt is pending."""
+
     def set_speed(self, speed: int) -> None:
         """A change ends the offers, and a pending attempt is `LOST`."""
 
@@ -75,6 +78,17 @@ class Modulator(Protocol):
 
     def beeper(self, output: int) -> Callable[[int], None]:
         """A switch for a tone on this output and, in opposite phase, on the next."""
+
+
+class Strip(Protocol):
+    """WS2812 or SK6812 pixels on output 0."""
+
+    frame: bytearray  # the bytes in their order on the wire. Change it only when `is_ready`.
+
+    def is_ready(self) -> bool:
+        """Whether the last frame of any of the node's strips has been sent and shown."""
+
+    def send(self) -> None: ...
 
 
 class Spi(Protocol):
@@ -124,8 +138,8 @@ class Pins(Protocol):
     """One object's 8 inputs and 9 outputs (Max-i 16.1 layer 7).
 
     An input that is not connected is low, and an output that is not connected takes any level.
-    Until `release`, asking again for a modulator, converter, UART or DMX gives the running one.
-    The last three raise `OSError` if another object has the state machine that they need.
+    Until `release`, asking again for a modulator, converter, UART, DMX or strip gives the running
+    one. The last four raise `OSError` if something else has the state machine that they need.
     """
 
     connected_inputs: int  # masks, where bit n is pin n
@@ -153,6 +167,9 @@ class Pins(Protocol):
 
     def dmx(self, words: int) -> Dmx:
         """With a ring of so many words, a power of 2."""
+
+    def strip(self, length: int) -> Strip:
+        """With a frame of so many bytes. `release` darkens it."""
 
     def usb(self) -> Usb: ...
 

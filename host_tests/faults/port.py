@@ -66,6 +66,9 @@ class FedLine:
     def withdraw(self):
         pass
 
+    def trim(self):
+        pass
+
     def set_speed(self, speed):
         self.speed = speed
 

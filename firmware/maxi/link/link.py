@@ -104,8 +104,9 @@ class Link:
     def forget(self, listeners: "list[Listener]") -> None:
         """A handler may call this. Listeners that have not had its telegram yet then miss it."""
         kept = [each for each in self._listeners if not any(each is gone for gone in listeners)]
-        if all(each[_PATTERN][0] for each in kept):
+        if self._tap and all(each[_PATTERN][0] for each in kept):
             self._tap = None
+            self._line.trim()  # a modem has gone, and the next object may need the heap
         self.receiver.filter.clear()
         self._clear()
         for each in kept:

@@ -22,8 +22,9 @@ def create(context: "Context") -> IoObject:
     """Build the object that attribute 12 names. It hooks itself into link, inputs and clock."""
     try:
         built = _start(context, context.settings.is_trusted())
-    except OSError:
-        # It was made one that needs a pin which it lacks, or a part of the chip that is taken.
+    except (OSError, MemoryError):
+        # It needs a pin that it lacks, a part of the chip that is taken, or more heap than is left.
+        # The node stays within reach, so that it can be changed back.
         context.close()
         built = _start(context, False)
         context.errors.set(fields.OBJECT_SPECIFICATION, True)

@@ -34,7 +34,11 @@ class Outputs:
     """Of outputs 0-3, attribute 11 says which are switched: on at any level but 0."""
 
     def __init__(
-        self, context: "Context", routes: "list[Route]", beeps: bool = False, show: "Show | None" = None
+        self,
+        context: "Context",
+        routes: "list[Route]",
+        beeps: bool = False,
+        show: "Show | None" = None,
     ) -> None:
         """With `show`, the duties go there and not to the pins."""
         self.levels = bytearray(LEVELS)

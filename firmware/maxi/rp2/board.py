@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from maxi.rp2.one_wire import OneWire
     from maxi.rp2.pcm import Pcm
     from maxi.rp2.recorder import Recorder
+    from maxi.rp2.strip import StripSender
 
 _STATE_WORDS = const(4)
 _LANES = const(16)
@@ -25,6 +26,7 @@ class PicoBoard:
         """`description` is board.json."""
         self.state = array("I", bytes(4 * _STATE_WORDS))  # `maxi.rp2.pins` names its places
         self.pcm: Pcm | None = None
+        self.strip_sender: StripSender | None = None
         # The modulator writes to all of its run of GPIOs, so that must not hold another of PIO0's.
         self.driven_by_pio0 = [description["line"][n] for n in ("strobe", "detect", "hold", "idle")]
         self._inputs = description["inputs"]

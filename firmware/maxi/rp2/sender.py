@@ -160,6 +160,11 @@ class PioSender:
             state[BEHIND] = 0
         return int(SENT)
 
+    def trim(self) -> None:
+        if len(self._buffer) > _BUFFER_WORDS and not self.state[IS_PENDING]:
+            self._buffer = array("H", bytes(2 * _BUFFER_WORDS))
+            self._gather()
+
     def bits_sent(self) -> int:
         return max(0, self.state[_DONE] - _BEFORE_BITS)
 

@@ -47,7 +47,8 @@ class StripSender:
 
     def choose(self, gpio: int) -> None:
         """Only while it is not busy."""
-        mem32[self._pin_control] = registers.PIO_ONE_OUT_AND_SET_PIN | gpio << 5 | gpio
+        bases = gpio << registers.PIO_SET_BASE_SHIFT | gpio
+        mem32[self._pin_control] = registers.PIO_ONE_OUT_AND_SET_PIN | bases
         for instruction in programs.drive_pin[0]:
             self._machine.exec(instruction)
 

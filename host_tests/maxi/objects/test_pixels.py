@@ -14,7 +14,9 @@ BACK = message("7DFF", "3")
 
 def sent(*levels):
     """A pixel has 8 bits, rounded up from the eye curve."""
-    return tuple(pytest.approx(min(255, math.ceil(256 * eye_curve(n))), abs=1) if n else 0 for n in levels)
+    return tuple(
+        pytest.approx(min(255, math.ceil(256 * eye_curve(n))), abs=1) if n else 0 for n in levels
+    )
 
 
 @pytest.fixture
@@ -90,8 +92,14 @@ def test_each_pixel_takes_its_share_of_a_common_telegram(bus, tell, read):
 
 def test_all_off_covers_the_pixels_and_any_other_command_joins_them(bus, tell):
     lamp = strip(bus, each_pixel=True, pixels=2, strip="sk6812")
-    colours, shown = message(LAMP, "FF000000" + "0000C8FF" + "0"), [sent(255, 0, 0, 0), sent(0, 0, 200, 255)]
-    tell(colours, write(LAMP, 8, f"{devices.from_keys({'object': 'lamp', 'group': 9}, '').words[8]:09X}"))
+    colours, shown = (
+        message(LAMP, "FF000000" + "0000C8FF" + "0"),
+        [sent(255, 0, 0, 0), sent(0, 0, 200, 255)],
+    )
+    tell(
+        colours,
+        write(LAMP, 8, f"{devices.from_keys({'object': 'lamp', 'group': 9}, '').words[8]:09X}"),
+    )
     assert lamp.pixels == shown
     tell(TEMPORARY_OFF)
     assert lamp.pixels == [(0, 0, 0, 0)] * 2

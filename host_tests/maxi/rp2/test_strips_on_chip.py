@@ -10,8 +10,10 @@ pytestmark = pytest.mark.chip
 
 STRIP = {"object": "lamp", "dimming": "linear", "smoothing": "0.54 ms"}
 OBJECTS = {
-    "rgb": STRIP | {"id": "Q0001", "strip": "ws2812", "pixels": 4, "each_pixel": True, "pins": {"output_0": 3}},
-    "rgbw": STRIP | {"subscribe": "Q0001", "strip": "sk6812", "pixels": 2, "pins": {"output_0": 26}},
+    "rgb": STRIP
+    | {"id": "Q0001", "strip": "ws2812", "pixels": 4, "each_pixel": True, "pins": {"output_0": 3}},
+    "rgbw": STRIP
+    | {"subscribe": "Q0001", "strip": "sk6812", "pixels": 2, "pins": {"output_0": 26}},
 }
 
 # Where the WS2812B's and the SK6812's data sheets agree, in nanoseconds.

@@ -102,6 +102,9 @@ class SimLine(Listener):
             self._withdrawn_at = self._scheduler.now
             self._offers.clear()
 
+    def trim(self) -> None:
+        """It keeps no buffer."""
+
     def set_speed(self, speed: int) -> None:
         if speed != self._speed:
             self._shared.remove(self)

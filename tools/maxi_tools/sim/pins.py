@@ -17,7 +17,7 @@ def _connected(gpios: Iterable[int | None]) -> int:
 
 
 class SimPins:
-    """Its own modulator, strip and SPI master. An output is the share of the time that it is high."""
+    """Its own modulator, strip and SPI master. An output is the share of time that it is high."""
 
     def __init__(
         self, options: dict[str, Any], now_us: Callable[[], float], others: list["SimPins"]

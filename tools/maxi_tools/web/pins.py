@@ -111,6 +111,8 @@ class Pins:
 
 def _outputs(node: KnownNode, pins: NodeObject) -> list[float]:
     output, inverted = node.offer.output, node.described.object.options.get("invert_outputs", ())
+    if "pixels" in node.described.object.options and pins.kind == "lamp":
+        return [round(level / FULL_LEVEL, 4) for level in pins.colour]
     numbers = [_ANALOG_OUTPUT] if isinstance(output, AnalogOutput) else PINS
     shares = [abs(pins.output(number) - (number in inverted)) for number in numbers]
     has_eye_curve = isinstance(output, Light) and output.has_eye_curve

@@ -41,7 +41,9 @@ _ENABLE_MS = const(90_000)
 
 
 class LampOutputs:
-    def __init__(self, context: "Context", main: "Status", second: "Status", pixels: "Pixels | None") -> None:
+    def __init__(
+        self, context: "Context", main: "Status", second: "Status", pixels: "Pixels | None"
+    ) -> None:
         settings = context.settings
         choice = settings[fields.LAMP_OUTPUTS_4_TO_6]
         self._first_colour = BLUE if settings[fields.VENDOR_20_BIT] else RED

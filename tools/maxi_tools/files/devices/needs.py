@@ -18,6 +18,7 @@ _MODULATOR_DMA = 2
 _MODULATOR_GPIOS = 16
 _PWM_CHANNELS = 16  # two to a slice, which gives both their frequency
 _SPARE_PWM_HZ = 2000
+_STRIPS = "pixel strips"  # all of which share one machine and one DMA channel
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,8 @@ def of_object(described: DeviceObject) -> Need:
 def check(needs: list[Need]) -> None:
     """All that holds on any board."""
     _check_gpios(needs, {}, None)
+    strips = [each for each in needs if each.machine == _STRIPS]
+    needs = [each for each in needs if each not in strips[1:]]
     if len(users := [each for each in needs if each.machine]) > 1:
         first, second = users[:2]
         raise MaxiError(
@@ -98,6 +101,8 @@ def _machine(described: DeviceObject) -> tuple[str, int, tuple[str, ...]]:
     )
     if (described.kind == "modem" and not host) or is_default_modem:
         return "its UART", 3, ("input_0", "output_0")
+    if "pixels" in described.options:
+        return _STRIPS, 1, ()
     if host == "dmx":
         return "DMX512", 2, ("input_0",)
     is_analog = signature.is_fix(signature.expand_type(attributes[fields.PUBLISHER_TYPE]))
@@ -110,6 +115,8 @@ def _dimmed_outputs(described: DeviceObject) -> list[int]:
     """Those that may be, by Figs. 7a.1 to 7f.1."""
     attributes, kind = described.attributes, described.kind
     main = [n for n in range(4) if not attributes[fields.SWITCHED_OUTPUTS] >> (3 - n) & 1]
+    if "pixels" in described.options or kind == "blind":
+        return []
     if kind == "lamp":
         return [*main, 4, 5, 7, 8]
     if (
