@@ -74,3 +74,17 @@ all_off.press()
 show("All off, which also locks. The table lamp is set to ignore it.", lock=lock_state())
 all_off.press()
 show("The lamps come back, but no group message opens a lock.", lock=lock_state())
+
+kitchen = bus.add(Path(__file__).parent / "room" / "room.toml", position_m=50)
+kitchen.set_sensor("air", temperature=23.5, humidity=65)
+bus.run(1)
+show("One more Pico is a whole kitchen. It starts, and measures the air.", lights=False)
+kitchen["switch"].press(0)
+kitchen["switch"].press(4)
+show(
+    "Its own two buttons work its two dimmers and its fan.",
+    lights=False,
+    ceiling=f"level {kitchen['ceiling'].level}",
+    worktop=f"level {kitchen['worktop'].level}",
+    fan=kitchen["fan"].output(0),
+)

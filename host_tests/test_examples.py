@@ -2,6 +2,8 @@
 
 import re
 import runpy
+import subprocess
+import sys
 
 import pytest
 
@@ -98,6 +100,13 @@ def test_the_demo_prints_telegrams_and_levels(capsys):
     levels = re.findall(r"ceiling lamp +level +(\d+)", printed)
     assert levels == ["255", "227", "227", "227", "0", "227"]
     assert re.findall(r"lock +(open|closed)\n", printed) == ["open", "closed", "closed"]
+    assert re.search(r"RM2T1 +SFIX:8 23\.[45].*worktop +level 146\s+fan +1", printed, re.S)
+
+
+def test_the_rooms_own_tests_pass_where_a_user_has_copied_them(maxi, tmp_path):
+    maxi("examples", "room")
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider"]
+    assert "4 passed" in subprocess.check_output(command, cwd=tmp_path, text=True)
 
 
 def test_thermostat(bus, add):

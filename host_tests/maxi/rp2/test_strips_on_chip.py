@@ -2,8 +2,9 @@
 
 import pytest
 
-from host_tests.chips import boot, commission, heard, read, record_gpios
-from host_tests.reference import message, quick
+from host_tests.chips import boot, heard, read, record_gpios
+from host_tests.reference import message, quick, write
+from maxi_tools.files import devices
 from maxi_tools.sim import Bus
 
 pytestmark = pytest.mark.chip
@@ -46,10 +47,8 @@ def test_two_strips_take_turns_with_the_chips_timing_and_go_dark_when_given_up(s
     assert rgb == ["201030" + "A540C3" + "00FF01" + "818082"]
     assert rgbw[-1] == "20103040" * 2
 
-    stretches = []
-    chip.watchers[3] = lambda time_ns, level: stretches.append(level)
-    commission(bus, quick(1), {"object": "keypad"}, [12])
-    assert stretches[: 2 * 96] == [1, 0] * 96
-    bus.send(message(quick(1), "F"))
-    assert frames(*record_gpios(bus._cable, chip, [26], 0.02))[-1] == "FF" * 8
+    bus.send(write(quick(1), 12, f"{devices.from_keys({'object': 'boolean'}, '').words[12]:09X}"))
+    assert frames(*record_gpios(bus._cable, chip, [3], 0.1)) == ["00" * 12]
     assert read(bus, quick(1), 3) == "000000000"
+    bus.send(message("7DFF", "F"))
+    assert frames(*record_gpios(bus._cable, chip, [26], 0.02))[-1] == "FF" * 8
