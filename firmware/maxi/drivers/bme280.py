@@ -41,6 +41,7 @@ def describe() -> "Description":
 class Driver(I2cSensor):
     def run(self) -> "Steps":
         is_humid = "humidity" in self.values
+        yield 0
         chip = (yield from self.read_twice(1, _CHIP_ID))[0]
         if chip != _BME280 and (is_humid or chip not in _BMP280):
             raise OSError("it is another chip")

@@ -79,6 +79,7 @@ class Driver(OneWireSensor):
 
         That is saved, so that no probe ever moves to another identifier because one is missing.
         """
+        yield 0
         found = [rom for rom in (yield from self.search()) if rom[0] == _FAMILY]
         probes = [each for each in self.neighbours() if isinstance(each, Driver)]
         if len(found) > len(probes):

@@ -45,6 +45,7 @@ class OneWireSensor(Sensor):
 
     def search(self) -> "Generator[int, None, list[bytes]]":
         """The ROM codes of all chips on the wire, which it must have taken."""
+        yield 0
         found = []
         rom, fork = bytearray(_ROM_BYTES), -1
         for _ in range(_MOST_CHIPS):
