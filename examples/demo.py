@@ -10,7 +10,7 @@ bus = Bus("250k", seed=1)
 
 
 def add(example: str, position_m: float, clock_error: float | None = None) -> Node:
-    path = Path(__file__).with_name(f"{example}.toml")
+    path = Path(__file__).parent / f"{example}.toml"
     return bus.add(path, position_m=position_m, clock_error=clock_error)
 
 
@@ -75,7 +75,7 @@ show("All off, which also locks. The table lamp is set to ignore it.", lock=lock
 all_off.press()
 show("The lamps come back, but no group message opens a lock.", lock=lock_state())
 
-kitchen = bus.add(Path(__file__).parent / "room" / "room.toml", position_m=50)
+kitchen = add("room/room", 50)
 kitchen.set_sensor("air", temperature=23.5, humidity=65)
 bus.run(1)
 show("One more Pico is a whole kitchen. It starts, and measures the air.", lights=False)
