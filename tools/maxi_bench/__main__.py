@@ -18,6 +18,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[Figure]]] = {
     "lamp": lamp.figures,
     "sensors": sensors.figures,
     "memory": memory.figures,
+    "room": memory.room,
     "desktop": desktop.figures,
 }
 

@@ -8,6 +8,10 @@ from pathlib import Path
 from maxi.wire import timing
 from maxi_bench.figure import Figure
 from maxi_bench.pico import BOARD, Pico, message
+from maxi_tools import sources
+from maxi_tools.build import heap
+from maxi_tools.files import devices
+from maxi_tools.files.textfiles import read_toml
 from maxi_tools.notation import speeds
 
 _ASK = 26  # a spare GPIO
@@ -62,6 +66,30 @@ def figures() -> Iterator[Figure]:
             )
     for name, count in free.items():
         yield Figure(f"Heap left to a script beside {name.upper()}", count / 1024, "KB", 100, True)
+
+
+def room() -> Iterator[Figure]:
+    """The example room, and whether `maxi check` errs on the safe side about it."""
+    keys = read_toml(sources.EXAMPLES / "room" / "room.toml", devices.FORMAT)
+    with tempfile.TemporaryDirectory() as scratch:
+        script = Path(scratch, "notes.py")
+        script.write_text(_SCRIPT.replace("    notes[2] =", "    gc.collect()\n    notes[2] ="))
+        pico = Pico(**keys, script=script)
+        expected_kb = BOARD.heap_kb - heap.estimate_kb(
+            devices.from_keys(keys | {"script": script}, "room"), 0
+        )
+    yield Figure(
+        "The example room, from power-up to its first telegram",
+        1000 * pico.bus.telegrams[0].time,
+        "ms",
+    )
+    yield Figure(
+        "Heap left to a script in it, against the estimate",
+        _free(pico) / 1024,
+        "KB",
+        expected_kb,
+        True,
+    )
 
 
 def _exercise(pico: Pico, name: str, commands: list[bytes]) -> None:

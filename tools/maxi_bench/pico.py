@@ -15,7 +15,8 @@ from maxi_tools.sim import Bus
 from maxi_tools.sim.cable import Tap
 
 BOARD = boards.load("pico")
-STARTED_S = 0.5
+
+_SETTLED_S = 0.04
 
 _TIMER_LOW = 0x28
 _FLASH_INTERFACE = 0x18000000
@@ -65,7 +66,8 @@ class Pico:
             write(offset, value)
 
         flash.write_uint32 = noting_write
-        self.bus.run(STARTED_S)
+        self.chip.run_until(lambda: any(self._waits), within_s=3)  # the main loop has begun
+        self.bus.run(_SETTLED_S)
 
     @property
     def now_ns(self) -> float:

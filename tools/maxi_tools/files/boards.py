@@ -16,9 +16,16 @@ SECTOR = 4096  # the bytes of flash that are erased together
 _SIGNALS = ("strobe", "detect", "hold", "idle")
 _LINE = ("rx", "tx_enable", "tx_level", *_SIGNALS)
 _IO = {"inputs": 8, "outputs": 9}
-_MICROPYTHON = {"url": str, "uf2_family": int, "filesystem_start": int, "filesystem_blocks": int}
+_MICROPYTHON = {
+    "url": str,
+    "uf2_family": int,
+    "filesystem_start": int,
+    "filesystem_blocks": int,
+    "heap_kb": int,
+}
 _CLOCK_HZ = 128_000_000
 _FLASH = range(0x1000_0000, 0x1100_0000, SECTOR)
+_PICO_HEAP_KB = 240
 _FEWEST_BLOCKS = 2  # of a littlefs
 
 
@@ -33,6 +40,7 @@ class Board:
     uf2_family: int
     filesystem_start: int
     filesystem_blocks: int
+    heap_kb: int
     reserved: tuple[int, ...] = ()  # GPIOs that are not on its headers
 
     def document(self) -> dict[str, Any]:
@@ -69,6 +77,7 @@ def load(name: str) -> Board:
         raise MaxiError(f"{path}: [io]: reserved must be a list, like [23, 24]")
     _require(line, dict.fromkeys(_LINE, int), f"{path}: [line]")
     _require(io, dict.fromkeys(_IO, list) | {"status_led": int}, f"{path}: [io]")
+    table["micropython"].setdefault("heap_kb", _PICO_HEAP_KB)
     _require(table["micropython"], _MICROPYTHON, f"{path}: [micropython]")
 
     if table["clock_hz"] != _CLOCK_HZ:
