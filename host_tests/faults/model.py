@@ -59,10 +59,13 @@ class Model:
         """A node that has a new identifier but still its old ID check wants just that pair."""
         nibble, signature = divmod(int(text[-6:], 16), 1 << 20)
         signed_as, check = divmod(signature, 1 << 7)
-        if signed_as != self.data_type << 1 | 1:
-            return
         subscribed = f"{field(self.ram[6], 1, 31):08X}"[: len(identifier)]
-        if (identifier, check) == (subscribed, field(self.ram[7], 1, 7)):
+        is_subscribed = (identifier, check) == (subscribed, field(self.ram[7], 1, 7))
+        if signed_as != self.data_type << 1 | 1:
+            if is_subscribed and signed_as == LAMPCTRL << 1 | 1:
+                self.take_lamp_command(nibble)
+            return
+        if is_subscribed:
             self.take(nibble, is_group=False)
         own_group = f"7D{field(self.ram[8], 8, 8):02X}", field(self.ram[8], 1, 7)
         if (identifier, check) in (own_group, ("7DFF", 0x06)):
@@ -80,6 +83,13 @@ class Relay(Model):
         self.group = nibble
         if not is_group:
             self.main = nibble
+
+    def take_lamp_command(self, nibble):
+        """docs/boolean.md, "Following a wall switch"."""
+        if nibble % 2 == 0 or nibble == _ON:
+            self.main = self.group = 0b1111 if nibble else 0
+        elif nibble in (_TEMPORARY_OFF, _BACK):
+            self.group = 0b1111 if nibble == _BACK else 0
 
     def outputs(self):
         """Fig. 6b.13"""
