@@ -8,6 +8,8 @@ from maxi.clock import Clock
 from maxi.link.link import Link
 from maxi.native import const
 from maxi.objects.context import Context
+from maxi.wire.identifier import DEFAULT_BASE
+from maxi.wire.signature import LAMPCTRL, UNDEF
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from maxi.objects.published import PublishedValue
     from maxi.port import Board, Line
     from maxi.script import Script
+    from maxi.script.pins import NamedPins
     from maxi.values import Outbox
 
 # Kinds of news.
@@ -54,6 +57,11 @@ class Node:
             )
             for each in settings.objects
         ]
+        self.named_pins: NamedPins | None = None
+        if "script_pins" in settings.options:
+            from maxi.script import pins
+
+            self.named_pins = pins.NamedPins(settings.options["script_pins"], board, clock)
         self.objects: dict[int, IoObject] = {}  # by their places in the device file
         self._answerer: PublishedValue | None = None
         self._configure(None)
@@ -99,13 +107,26 @@ class Node:
 
     def run_script(
         self, setup: "Callable[[Script], object]", report: "Callable[[Exception], None]"
-    ) -> None:
+    ) -> "Script":
         """Start a user's code. `report` gets the first exception that it raises."""
         from maxi.script import Script
 
-        values = self.settings.options.get("values", {})
-        script = Script(values, self.link, self.clock, self.network, report)
+        script = Script(self, report)
         script.guard(setup, script)
+        return script
+
+    def answers_polls(self, identifier: bytes) -> bool:
+        """Whether one of its objects or sensors is the publisher of this identifier (§2.7)."""
+        for context in self._contexts:
+            settings = context.settings
+            if context.publisher_type not in (UNDEF, LAMPCTRL):
+                if not settings.place and identifier == settings.serial_identifier():
+                    return True
+                is_its_id = identifier == settings.identifier(fields.PUBLISHER_ID)
+                if is_its_id and settings[fields.OBJECT_BASE] == DEFAULT_BASE:
+                    return True
+        sensors = self.sensors.all if self.sensors else ()
+        return any(v.identifier == identifier for each in sensors for v in each.values.values())
 
     def outbox(self) -> "Outbox":
         """For values that are no objects. Only a node that has some loads the code for them."""
@@ -144,7 +165,8 @@ class Node:
     def _connect_objects(self) -> None:
         """Give the objects what the node has only one of."""
         contexts, sender = self._contexts, self.link.sender
-        self._sample = _in_turn([c.inputs.sample for c in contexts if c.pins.connected_inputs])
+        samplers = [each.inputs.sample for each in contexts if each.pins.connected_inputs]
+        self._sample = _in_turn(samplers + ([self.named_pins.sample] if self.named_pins else []))
         self._poll = ([each.poll for each in contexts if each.poll] + [None])[0]
         sender.on_sent = _in_turn([each.on_sent for each in contexts if each.on_sent])
         sender.on_lost = _in_turn([each.on_lost for each in contexts if each.on_lost])

@@ -1,4 +1,4 @@
-"""Published values that are no objects, such as a sensor's quantities. They have no attributes."""
+"""Published values that are no objects: a sensor's and a script's. They have no attributes."""
 
 from maxi.link.sender import ANSWER
 from maxi.native import const, micropython
@@ -7,7 +7,7 @@ from maxi.objects.publisher import headers
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.attributes.network import NetworkObject
-    from maxi.clock import Clock
+    from maxi.clock import Clock, Timer
     from maxi.link.link import Link
     from maxi.link.message import Message
 
@@ -29,13 +29,13 @@ class Outbox:
         self.link = link
         self.clock = clock
         self._network = network
-        self._owing: list[Value] = []  # in the order of their turns
-        self._on_its_way: Value | None = None
+        self._owing: list[PlainValue] = []  # in the order of their turns
+        self._on_its_way: PlainValue | None = None
         self._kind = 0  # of that telegram
         self._timer = clock.timer(self._send_next)
         self._done = self._on_done  # binding a method allocates
 
-    def add(self, value: "Value", kinds: int) -> None:
+    def add(self, value: "PlainValue", kinds: int) -> None:
         """Note that a value owes these telegrams."""
         if not value.owed:
             self._owing.append(value)
@@ -67,8 +67,80 @@ class Outbox:
             self._timer.start_ms(0 if sent else _RETRY_MS)
 
 
-class Value:
-    """It says nothing while it is not valid (§2.6). A telegram carries the newest number."""
+class PlainValue:
+    """A number as the bits of a data type, and the telegrams that carry the newest one."""
+
+    def __init__(self, outbox: Outbox, identifier: bytes, signature: int, bits: int) -> None:
+        """`bits` is 4 for Boolean values, and 20 or 36 for FIX and RAW."""
+        self.identifier = identifier
+        self.signature = signature
+        self.count: int | None = None  # in steps of its last bit, or None while it is not valid
+        self.owed = 0  # the outbox keeps it
+        self._outbox = outbox
+        self._data = data = bytearray(bits // 8)
+        self._nibble = 0
+        self._hot_objects = (outbox.link.sender, identifier, signature, data, len(data))
+        self._headers = headers(identifier)
+        signed = int(bits > _NIBBLE_BITS and not signature & _UNSIGNED)
+        exponent = ((signature >> 12) ^ 0x80) - 0x80
+        self._scale: float = 2 ** (bits - signed - exponent) if data else 1
+        self._lowest = -signed << bits - 1
+        self._end = self._lowest + (1 << bits)
+
+    def number(self) -> "float | None":
+        return None if self.count is None else self.count / self._scale
+
+    def encode(self, number: float) -> None:
+        if self._data:
+            self._take(round(number * self._scale), number)
+        elif -1 < number < 16:
+            self.count = self._nibble = int(number)
+        else:
+            _refuse(number)
+
+    def decode(self, message: "Message") -> float:
+        """For a value of 4 or 20 bits. Of a longer message it takes the first 20."""
+        if not (self._data and message.size):
+            return message.nibble
+        data = message.data
+        count = (
+            data[0] << 12 | data[1] << 4 | (message.nibble if message.size == 2 else data[2] >> 4)
+        )
+        return (count if count < self._end else count + 2 * self._lowest) / self._scale
+
+    def answer(self, poll: "Message") -> None:
+        self._outbox.add(self, _GLOBAL_ANSWER << poll.first_bit)
+
+    @micropython.viper
+    def send_event(self) -> object:
+        """Straight into the send queue, so that each of several in a row is sent.
+
+        As bytecode, a call with so many arguments would take its frame from the heap.
+        """
+        sender, identifier, signature, data, size = self._hot_objects
+        return sender.send_message(identifier, signature, self._nibble, data, size, 0, None)
+
+    @micropython.native
+    def send(self, kind: int, done: object) -> None:
+        """For the outbox."""
+        sender, _, signature, data, size = self._hot_objects
+        header = self._headers[kind == _LOCAL_ANSWER]
+        flags = 0 if kind == _EVENT else ANSWER
+        sender.send_message(header, signature, self._nibble, data, size, flags, done)
+
+    @micropython.native
+    def _take(self, count: int, number: float) -> None:
+        if not self._lowest <= count < self._end:
+            _refuse(number)
+        self.count, self._nibble = count, count & 0xF
+        data = self._data
+        size = len(data)
+        for index in range(size):
+            data[index] = count >> 8 * (size - index) - _NIBBLE_BITS & 0xFF
+
+
+class Value(PlainValue):
+    """A measured one. It says nothing while it is not valid (§2.6)."""
 
     def __init__(
         self,
@@ -79,37 +151,25 @@ class Value:
         change: float = 0,
         heartbeat_ms: int = 0,
     ) -> None:
-        """`bits` is 4 for Boolean values, and 20 or 36 for FIX and RAW.
-
-        It is published when it has moved by `change` from what was last published.
-        """
-        self.count: int | None = None  # in steps of its last bit, or None while it is not valid
-        self.owed = 0  # the outbox keeps it
-        self._outbox = outbox
-        self._headers = headers(identifier)
-        self._signature = signature
-        self._data = bytearray(bits // 8)
-        signed = int(bits > _NIBBLE_BITS and not signature & _UNSIGNED)
-        exponent = ((signature >> 12) ^ 0x80) - 0x80
-        self._scale: float = 2 ** (bits - signed - exponent) if self._data else 1
-        self._lowest = -signed << bits - 1
-        self._end = self._lowest + (1 << bits)
+        """It is published when it has moved by `change` from what was last published."""
+        super().__init__(outbox, identifier, signature, bits)
+        self.watcher: Timer | None = None  # runs after each measurement, outside the driver
         self._change = max(1, round(change * self._scale))
         self._published: int | None = None
         self._heartbeat_ms = heartbeat_ms
         self._heartbeat = outbox.clock.timer(self.publish)
-        outbox.link.listen_for_polls(identifier, self._on_poll)
+        outbox.link.listen_for_polls(identifier, self.answer)
 
     def set(self, number: float, divisor: int = 0) -> None:
         """A Pico's floats have 24 bits. A whole number over a `divisor` keeps all 36."""
         scaled = number * self._scale
         count = int(scaled // divisor) if divisor else round(scaled)
-        if not self._lowest <= count < self._end:
-            raise ValueError(f"{number} is out of its data type's range")
-        self.count = count
+        self._take(count, number)
         is_overdue = self._heartbeat_ms and not self._heartbeat.running
         if self._published is None or is_overdue or abs(count - self._published) >= self._change:
             self.publish()
+        if self.watcher:
+            self.watcher.start_us(1)
 
     def invalidate(self) -> None:
         self.count = self._published = None
@@ -117,21 +177,13 @@ class Value:
     def publish(self) -> None:
         self._outbox.add(self, _EVENT)
 
-    @micropython.native
     def send(self, kind: int, done: object) -> None:
-        """For the outbox."""
-        count, data = self.count or 0, self._data
-        size = len(data)
-        for index in range(size):
-            data[index] = count >> 8 * (size - index) - _NIBBLE_BITS & 0xFF
         if kind == _EVENT:
-            self._published = count
+            self._published = self.count
             if self._heartbeat_ms:
                 self._heartbeat.start_ms(self._heartbeat_ms)
-        header = self._headers[kind == _LOCAL_ANSWER]
-        flags = 0 if kind == _EVENT else ANSWER
-        sender = self._outbox.link.sender
-        sender.send_message(header, self._signature, count & 0xF, data, size, flags, done)
+        PlainValue.send(self, kind, done)
 
-    def _on_poll(self, message: "Message") -> None:
-        self._outbox.add(self, _GLOBAL_ANSWER << message.first_bit)
+
+def _refuse(number: float) -> None:
+    raise ValueError(f"{number} is out of its data type's range")

@@ -14,6 +14,7 @@ from maxi.native import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
     from typing import Any
 
     from maxi.clock import Clock
@@ -25,11 +26,13 @@ LONGEST = const(2048)
 _HEADER = b"MXK\x01"
 _TEXT_AT = const(8)
 _PADDING = const(64)  # a file that keeps its size is saved in one commit
+LONGEST_TEXT = const(LONGEST - _PADDING)
 
 _DELAY_MS = const(1000)  # so that the steps of one change share a save
 _MOST_SAVES = const(30)  # in a row. After those there is one for each refill.
 _REFILL_MS = const(10 * 60_000)
 _RESERVE = const(15)  # of those, for what is urgent
+_RESERVE_FROM_SCRIPTS = const(8)
 
 
 class SavedState:
@@ -63,7 +66,21 @@ class SavedState:
         if key in self._values and self._values[key] == value:
             return
         self._values[key] = value
-        self._floor = min(self._floor, 0 if is_urgent else _RESERVE)
+        self._save_soon(0 if is_urgent else _RESERVE)
+
+    def put_setting(self, key: str, value: object) -> None:
+        """For a script, which must not use up the saves. None removes the key."""
+        if json.dumps(value) != json.dumps(self._values.get(key)):  # to ==, 1 and True are alike
+            self._values[key] = value
+            if value is None:
+                del self._values[key]
+            self._save_soon(_RESERVE_FROM_SCRIPTS)
+
+    def items(self) -> "Iterable[tuple[str, Any]]":
+        return self._values.items()
+
+    def _save_soon(self, floor: int) -> None:
+        self._floor = min(self._floor, floor)
         if not self._delay.running:
             self._delay.start_ms(_DELAY_MS)
 

@@ -32,6 +32,7 @@ class PicoBoard:
         self._inputs = description["inputs"]
         self._outputs = description["outputs"]
         self._all: list[GpioPins] = []
+        self._switched: GpioPins | None = None  # a script's, which are never dimmed
         self._machine_user: object = None
         self._recorders: list[Recorder] = []
 
@@ -41,6 +42,8 @@ class PicoBoard:
             for each in (options.get("inputs", self._inputs), options.get("outputs", self._outputs))
         )
         self._all.append(GpioPins(self, len(self._all), inputs, outputs, options))
+        if "named_outputs" in options:
+            self._switched = self._all[-1]
         return self._all[-1]
 
     def i2c(self, sda: int, scl: int) -> "I2c":
@@ -73,7 +76,8 @@ class PicoBoard:
         if self.pcm:
             return self.pcm.gpios
         taken = self.driven_by_pio0 + [NOT_CONNECTED]
-        outputs = [gpio for pins in self._all for gpio in pins.outputs if gpio not in taken]
+        users = [pins for pins in self._all if pins is not self._switched]
+        outputs = [gpio for pins in users for gpio in pins.outputs if gpio not in taken]
         first = min(outputs)
         ends = [gpio for gpio in taken if gpio > first] + [first + _LANES, max(outputs) + 1]
         return range(first, min(ends))

@@ -22,7 +22,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from maxi.script import Script
+
 _BOARD_FORMAT = const(1)
+_SCRIPT_MODULES = "/maxi-modules"
 
 _RING = registers.aligned_halfwords(RING_WORDS)
 
@@ -52,7 +55,7 @@ def run() -> None:
         now_us: Any = ticks_us()  # the stubs hide that it is an int
         node = Node(settings, line, pico, now_us, was_reset)
         if "values" in settings.options:
-            node.run_script(lambda script: __import__("script").setup(script), sys.print_exception)
+            node.run_script(_set_script_up, _print_script_error)
         _show_signs_of_life(node, led)
         del board
         sys.modules["maxi"].room_for_frames = None  # type: ignore[attr-defined]
@@ -70,6 +73,23 @@ def run() -> None:
             waiter.close()
             pico.release()
             led.off()
+
+
+def _set_script_up(script: "Script") -> None:
+    if _SCRIPT_MODULES not in sys.path:
+        sys.path.insert(1, _SCRIPT_MODULES)  # after the firmware, and before files copied by hand
+    __import__("script").setup(script)
+
+
+def _print_script_error(error: Exception) -> None:
+    """Without the firmware's frames, which have no line numbers anyway."""
+    import io
+
+    text = io.StringIO()
+    sys.print_exception(error, text)
+    for line in text.getvalue().rstrip().split("\n"):
+        if not line.startswith('  File "maxi_'):
+            print(line)
 
 
 def _show_signs_of_life(node: Node, led: machine.Pin) -> None:

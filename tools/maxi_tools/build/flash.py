@@ -10,7 +10,7 @@ from pathlib import Path
 
 from serial.tools.list_ports import comports
 
-from maxi_tools.build import stock
+from maxi_tools.build import scripts, stock
 from maxi_tools.errors import MaxiError
 
 _MICROPYTHON_USB_ID = (0x2E8A, 0x0005)
@@ -46,6 +46,8 @@ if "main.py" in old:
             kept += ".old"
         os.rename("main.py", kept)
         print("The Pico's own main.py is kept as", kept)
+if {scripts.FOLDER!r} in old:
+    remove({scripts.FOLDER!r})
 for name in sorted(os.listdir({_STAGING!r}), key=lambda name: name == "main.py"):
     if name in os.listdir():
         remove(name)
@@ -113,7 +115,7 @@ def to_drive(drive: Path, flashed: bytes) -> None:
 
 
 def to_port(port: str, files: Mapping[str, bytes], forget: bool = False) -> None:
-    """Replace the firmware's files, leave all others, and restart the Pico."""
+    """Replace the firmware's files and a script's modules, leave all others, and restart the Pico."""
     with tempfile.TemporaryDirectory() as scratch:
         for name, content in files.items():
             path = Path(scratch, _STAGING, name)

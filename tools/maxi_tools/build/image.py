@@ -11,19 +11,20 @@ import mpy_cross
 from littlefs import LittleFS, LittleFSError
 
 from maxi_tools import sources
-from maxi_tools.build import stock, uf2
+from maxi_tools.build import scripts, stock, uf2
+from maxi_tools.build.compiler import compile_source, compile_text
 from maxi_tools.build.linker import Linker
 from maxi_tools.errors import MaxiError
 from maxi_tools.files.boards import SECTOR, Board
 from maxi_tools.files.devices import Device, needs
+from maxi_tools.files.modules import NOT_IN_IMAGES
 from maxi_tools.files.textfiles import read_script
 
 ARCHIVE = "maxi.bin"
 
 _NO_LINE_NUMBERS = "-O3"  # they would be the linked text's, and take 3 KB of the heap
 _FIRST_MODULE = "maxi.rp2.startup"
-# For type checkers, for the desktop, and replaced by the loader.
-_LEFT_OUT = ("maxi.port", "maxi.drivers.description", "maxi")
+_LEFT_OUT = (*NOT_IN_IMAGES, "maxi")  # the loader replaces the last
 
 
 def node_files(device: Device, board: Board) -> dict[str, bytes]:
@@ -31,11 +32,7 @@ def node_files(device: Device, board: Board) -> dict[str, bytes]:
     needs.check_on(board, device.needs)
     return {
         **_firmware_files(),
-        **(
-            {"script.mpy": compile_module(device.script, device.script.name)}
-            if device.script
-            else {}
-        ),
+        **scripts.files(device, board),
         "board.json": json.dumps(board.document()).encode(),
         "device.json": json.dumps(device.document()).encode(),
     }
@@ -62,6 +59,8 @@ def filesystem_bytes(files: Mapping[str, bytes], board: Board) -> bytes:
     filesystem.format()
     filesystem.mount()
     for name, content in files.items():
+        if folder := name.rpartition("/")[0]:
+            filesystem.makedirs(folder, exist_ok=True)
         with filesystem.open(name, "wb") as file:
             file.write(content)
     filesystem.unmount()
@@ -89,9 +88,7 @@ def linker() -> Linker:
 
 def compile_module(source: Path, name: str) -> bytes:
     """`name` is what tracebacks will call it."""
-    # As a constant, it keeps all that is only for type checkers out of the node's RAM.
-    text = read_script(source).replace("TYPE_CHECKING = False", "TYPE_CHECKING = const(False)")
-    return _compile(text, name)
+    return compile_source(read_script(source), name)
 
 
 @cache
@@ -109,20 +106,6 @@ def _archive() -> bytes:
     for texts in (linker().units(), linker().facades()):
         for path, text in texts.items():
             lists += f" /{path}.mpy:{len(content):06}"
-            content += _compile(text, path, _NO_LINE_NUMBERS)
+            content += compile_text(text, path, _NO_LINE_NUMBERS)
         ends += f"{2 * 6 + len(lists):06}"
     return (ends + lists).encode() + content
-
-
-def _compile(text: str, name: str, *options: str) -> bytes:
-    with tempfile.TemporaryDirectory() as scratch:
-        source, target = Path(scratch, "module.py"), Path(scratch, "module.mpy")
-        source.write_bytes(text.encode())
-        # No whole paths: on Windows they hold the user's name, which may be beyond the code page.
-        arguments = ["-march=armv6m", *options, "-s", name, "-o", target.name, source.name]
-        process = mpy_cross.run(*arguments, cwd=scratch, stderr=subprocess.PIPE)
-        _, complaint = process.communicate()
-        if process.returncode:
-            reason = complaint.decode(errors="replace")
-            raise MaxiError(f"mpy-cross cannot compile {name}:\n{reason}")
-        return target.read_bytes()

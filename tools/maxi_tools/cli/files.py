@@ -10,7 +10,7 @@ from maxi.attributes.fields import NETWORK
 from maxi_tools.build import flash as flashing
 from maxi_tools.build import image as images
 from maxi_tools.build import selftest as selftests
-from maxi_tools.build import stock
+from maxi_tools.build import scripts, stock
 from maxi_tools.cli.options import AsJson, remark, report
 from maxi_tools.errors import MaxiError, NodeError, located
 from maxi_tools.files import boards, busfiles, devices, mismatches
@@ -71,7 +71,7 @@ def check(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check a device or bus file, and print the attribute words that it stands for."""
+    """Check a device or bus file and its scripts, and print its attribute words."""
     described, chosen = busfiles.load(device), boards.load(board or "pico")
     for entry in described.nodes:
         # A file that names no GPIO may be meant for a board file with other pins.
@@ -80,6 +80,7 @@ def check(
                 str(device) if described.is_one_device else f"{device}: [nodes.{entry.node}]"
             ):
                 needs.check_on(chosen, entry.device.needs)
+        scripts.files(entry.device, chosen if board else None)
     for entry in described.entries:
         loaded, speed = entry.object, speeds.name(described.speed)
         name = entry.name

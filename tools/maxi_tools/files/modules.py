@@ -29,6 +29,8 @@ RADIO = frozenset(  # what a Pico W has besides
     | {"ubluetooth", "urequests", "usocket", "uwebsocket", "webrepl", "webrepl_setup", "websocket"}
 )
 
+NOT_IN_IMAGES = ("maxi.port", "maxi.drivers.description")  # for type checkers, and the desktop
+
 _NEVER_TRUE = ("TYPE_CHECKING", "typing.TYPE_CHECKING", "False", "__name__ == '__main__'")
 _CATCH_IMPORT_ERRORS = ("ImportError", "Exception", "BaseException")
 
@@ -154,7 +156,7 @@ def _is_provided(wanted: Import, script: Path) -> bool:
     if top != "maxi":
         return top in STOCK or top in ("pio", SCRIPT)
     path = sources.PACKAGE.joinpath(*rest)
-    return path.is_dir() or path.with_suffix(".py").is_file()
+    return wanted.name not in NOT_IN_IMAGES and (path.is_dir() or path.with_suffix(".py").is_file())
 
 
 def _lacks(package: Module, member: str) -> bool:

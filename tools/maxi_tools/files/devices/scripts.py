@@ -63,13 +63,18 @@ def from_keys(keys: Mapping[str, object], folder: Path) -> ScriptKeys:
     }
     pins = {side: _pins(side, keys.get(side, {})) for side in _MOST_PINS}
     needs = [
-        Need(f"[{side}]", {name: each["pin"] for name, each in named.items()})
+        Need(f"[{side}]", {_label(name): each["pin"] for name, each in named.items()})
         for side, named in pins.items()
         if named
     ]
     if needs:
         options["script_pins"] = _pin_options(pins["inputs"], pins["outputs"])
     return ScriptKeys(path, _on_pico(keys.get("on_pico", [])), values, options, needs)
+
+
+def _label(name: str) -> str:
+    """In a `Need`, "output_" marks an object's output, which the modulator must reach."""
+    return name.replace("output_", "output ")
 
 
 def _values(lines: object, script: Path) -> list[ScriptValue]:

@@ -16,10 +16,7 @@ def commented(keys: Mapping[str, object]) -> str:
     name = devices.from_keys(keys, "maxi new").objects[0].kind
     lines = [f"format = {devices.FORMAT}", f'object = "{name}"']
     for names, default, meaning in _rows(name):
-        if not set(names) <= {*OBJECTS[name].keys, *devices.WHOLE_FILE_KEYS} - {
-            "objects",
-            "sensors",
-        }:
+        if not set(names) <= {*OBJECTS[name].keys, "script", "values"}:
             continue
         lines += ["", *textwrap.wrap(meaning, 98, initial_indent="# ", subsequent_indent="# ")]
         examples = re.findall("`(.+?)`", default)

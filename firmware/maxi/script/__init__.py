@@ -1,0 +1,224 @@
+"""What a user's own code gets, to work beside the node's objects.
+
+docs/scripts.md describes it. The device file names the values, so that their identifiers and
+signatures are worked out on the desktop.
+"""
+
+from maxi.attributes import errors
+from maxi.native import const, micropython
+from maxi.values import PlainValue
+from maxi.wire.identifier import is_process_value
+from maxi.wire.signature import LAMPCTRL, RAW, UNDEF, is_fix
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from maxi.clock import Clock, Timer
+    from maxi.link.message import Message
+    from maxi.node import Node
+    from maxi.script.pins import NamedPins
+    from maxi.script.settings import ScriptSettings
+    from maxi.values import Value
+
+_LONGEST_BEAT_MS = const(60_000)
+_FIRST_PIN = const(0b1000)  # of a Boolean value's four
+_FOUR_BITS = const(4)
+_NUMBER_BITS = const(20)
+
+
+class _Named(PlainValue):
+    """A number in 20 bits if its type is FIX or RAW, and otherwise 4 bits."""
+
+    def __init__(self, node: "Node", identifier: str, signature: int, form: str = "") -> None:
+        data_type = signature >> 8
+        bits = _NUMBER_BITS if is_fix(data_type) or data_type == RAW else _FOUR_BITS
+        super().__init__(node.outbox(), bytes.fromhex(identifier), signature, bits)
+        self.is_bool = form == "BOOL"
+        # §2.7: a poll asks for a state. An event that was sent again would happen again.
+        has_state = data_type not in (LAMPCTRL, UNDEF) and is_process_value(self.identifier)
+        self.takes_over_polls = has_state  # when it is next published
+
+
+class OneShot:
+    """What `Script.after` gives. It has a place in the clock only while it runs."""
+
+    def __init__(self, clock: "Clock", seconds: float, action: "Callable[[], object]") -> None:
+        self.running = False
+        self._clock = clock
+        self._seconds = seconds
+        self._action = action
+        self._timer: Timer | None = None
+        self.restart()
+
+    def restart(self, seconds: "float | None" = None) -> None:
+        """Count from now, also after it has ended. A new time holds for later restarts too."""
+        if seconds is None:
+            seconds = self._seconds
+        if not 0 <= seconds <= 1e8:
+            raise ValueError(f"a timer cannot wait {seconds} s; use 0 to 100000000")
+        self._seconds = seconds
+        self._timer = self._timer or self._clock.timer(self._end)
+        # With no delay at all, an action that restarts its timer would keep the main loop.
+        self._timer.start_ms(max(1, round(1000 * seconds)))
+        self.running = True
+
+    def cancel(self) -> None:
+        if self._timer:
+            self._timer.close()
+        self._timer, self.running = None, False
+
+    def _end(self) -> None:
+        self.cancel()
+        self._action()
+
+
+class Script:
+    """An exception in the user's code is reported, and the node and the script both go on."""
+
+    def __init__(self, node: "Node", report: "Callable[[Exception], None]") -> None:
+        described = node.settings.options.get("values", {})
+        self._values = {name: _Named(node, *each) for name, each in described.items()}
+        self._node = node
+        self._clock = node.clock
+        self._network = node.network
+        self._report = report
+        self._handlers: dict[str, Callable[[Any], object]] = {}
+        self._answerers: dict[bytes, _Named] = {}  # by identifier
+        self._settings: ScriptSettings | None = None
+        if node.named_pins:
+            node.named_pins.start(self.guard)
+
+    def publish(self, name: str, value: float) -> None:
+        known = self._values.get(name)
+        if known is None:
+            known = self._find(name)
+        known.encode((_FIRST_PIN if value else 0) if known.is_bool else value)
+        if self._network.is_trusted:
+            known.send_event()
+        if known.takes_over_polls:
+            self._answer_polls(known)
+
+    def subscribe(self, name: str, handler: "Callable[[Any], object]") -> None:
+        self._find(name)
+        if name not in self._handlers:
+            self._listen(name)
+        self._handlers[name] = handler
+
+    def every(self, seconds: float, action: "Callable[[], object]") -> None:
+        period_ms = round(1000 * seconds)
+        if period_ms < 1:
+            raise ValueError("the shortest period is 0.001 s")
+
+        def tick() -> None:
+            if period_ms <= _LONGEST_BEAT_MS:
+                timer.beat_us(1000 * period_ms)
+            else:
+                timer.repeat_ms(period_ms)
+            self.guard(action, None)
+
+        timer = self._clock.timer(tick)
+        timer.start_ms(period_ms)
+
+    def after(self, seconds: float, action: "Callable[[], object]") -> OneShot:
+        return OneShot(self._clock, seconds, lambda: self.guard(action, None))
+
+    def input(self, name: str) -> bool:
+        return self._pins("inputs", name).inputs[name].is_active
+
+    def on_input(self, name: str, handler: "Callable[[bool], object]") -> None:
+        self._pins("inputs", name).inputs[name].handler = handler
+
+    def output(self, name: str) -> bool:
+        return self._pins("outputs", name).outputs[name]
+
+    def set_output(self, name: str, on: bool) -> None:
+        self._pins("outputs", name).set_output(name, bool(on))
+
+    def sensor(self, name: str, quantity: str) -> "float | None":
+        return self._measured(name, quantity).number()
+
+    def on_sensor(self, name: str, quantity: str, handler: "Callable[[float], object]") -> None:
+        value = self._measured(name, quantity)
+
+        def tell() -> None:
+            number = value.number()
+            if number is not None:
+                self.guard(handler, number)
+
+        if value.watcher:
+            value.watcher.close()
+        value.watcher = self._clock.timer(tell)
+
+    def setting(self, name: str, default: "Any" = None) -> "Any":  # noqa: ANN401
+        return self._saved().get(name, default)
+
+    def set_setting(self, name: str, value: object) -> None:
+        self._saved().put(name, value)
+
+    @micropython.native
+    def guard(self, action: "Callable[..., object]", argument: object) -> None:
+        """None is no argument. As native code, it takes no frame from the heap."""
+        try:
+            if argument is None:
+                action()
+            else:
+                action(argument)
+        except Exception as error:
+            self._fail(error)
+
+    def _fail(self, error: Exception) -> None:
+        word = self._network.errors
+        if not word[errors.SCRIPT_FAILED]:
+            word.set(errors.SCRIPT_FAILED, True)
+            self._report(error)
+
+    def _listen(self, name: str) -> None:
+        known = self._values[name]
+
+        def on_message(message: "Message") -> None:
+            if self._network.is_trusted:
+                value = message.nibble >= _FIRST_PIN if known.is_bool else known.decode(message)
+                self.guard(self._handlers[name], value)
+
+        self._node.link.subscribe(known.identifier, known.signature, on_message)
+
+    def _answer_polls(self, known: _Named) -> None:
+        """A poll has one answer. Of two names for an identifier, the last published gives it."""
+        identifier = known.identifier
+
+        def on_poll(message: "Message") -> None:
+            if not self._node.answers_polls(identifier):  # commissioning can change that
+                self._answerers[identifier].answer(message)
+
+        if identifier in self._answerers:
+            self._answerers[identifier].takes_over_polls = True
+        else:
+            self._node.link.listen_for_polls(identifier, on_poll)
+        self._answerers[identifier] = known
+        known.takes_over_polls = False
+
+    def _find(self, name: str) -> _Named:
+        if name not in self._values:
+            raise ValueError(f"the device file has no value {name!r} under [values]")
+        return self._values[name]
+
+    def _pins(self, side: str, name: str) -> "NamedPins":
+        pins = self._node.named_pins
+        if not (pins and name in getattr(pins, side)):
+            raise ValueError(f"the device file has no {name!r} under [{side}]")
+        return pins
+
+    def _measured(self, name: str, quantity: str) -> "Value":
+        for sensor in self._node.sensors.all if self._node.sensors else ():
+            if sensor.name == name and quantity in sensor.values:
+                return sensor.values[quantity]
+        raise ValueError(f"the device file has no {quantity!r} under [sensors.{name}]")
+
+    def _saved(self) -> "ScriptSettings":
+        if not self._settings:
+            from maxi.script.settings import ScriptSettings
+
+            self._settings = ScriptSettings(self._network.saved_state(), self._node.settings)
+        return self._settings
