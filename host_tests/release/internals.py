@@ -54,7 +54,7 @@ def add_node_with_files(bus, files):
     """A simulated node that starts from a Pico's device.json and attributes.bin."""
     document = json.loads(files["device.json"])
     device = SimpleNamespace(
-        document=lambda: document, objects=[SimpleNamespace(name="")], script=None
+        document=lambda: document, objects=[SimpleNamespace(name="")], script=None, sensors=[]
     )
     stored = Flash()
     stored["attributes.bin"].write(files["attributes.bin"])

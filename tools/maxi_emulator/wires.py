@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from rp2040py.gpio_pin import GPIOPinState
+from rp2040py.peripherals.i2c import I2CMode
 
 from maxi_emulator.chip import Chip
 from maxi_tools.files.devices import Device
 from maxi_tools.files.devices.needs import FIRST_ADC_GPIO
-from maxi_tools.sim.buses import I2cBus, OneWireBus, Wiring
+from maxi_tools.sim.buses import I2cBus, I2cChip, OneWireBus, Wiring
 from maxi_tools.sim.sensors import SimSensors
 
 _LOOK_NS = 250_000  # at what a test may have changed: shorts, voltages and contacts
@@ -29,6 +30,14 @@ class Wires(SimSensors):
         self.i2c = {gpios: I2cPins(chip, bus, *gpios) for gpios, bus in wiring.i2c.items()}
         self._one_wire = [OneWirePin(chip, bus, gpio) for gpio, bus in wiring.one_wire.items()]
         self._look()
+
+    def attach_i2c(self, chip: I2cChip, *, sda: int, scl: int, address: int) -> None:
+        """For a script's own driver, whether that uses `machine.I2C` or `SoftI2C`."""
+        bus = self.wiring.i2c[sda, scl]
+        bus.chips[address] = chip
+        if (sda, scl) not in self.i2c:
+            self.i2c[sda, scl] = I2cPins(self._chip, bus, sda, scl)
+        I2cController(self._chip, bus, sda // 2 % 2)
 
     def _look(self) -> None:
         chip = self._chip
@@ -122,6 +131,47 @@ class I2cPins:
             yield 1
             byte = byte << 1 | self._sampled
         received.append(byte)
+
+
+class I2cController:
+    """The emulator's I2C controllers do not reach its pins, but tell of each byte."""
+
+    def __init__(self, chip: Chip, bus: I2cBus, number: int) -> None:
+        self._bus = bus
+        self._written: tuple[int, bytearray] | None = None
+        self._answer: Iterator[int] = iter(())
+        self._controller = controller = chip.mcu.i2c[number]
+        controller.on_connect = self._on_connect
+        controller.on_write_byte = self._on_write
+        controller.on_read_byte = lambda _: controller.complete_read(next(self._answer))
+        controller.on_stop = self._on_stop
+
+    def _on_connect(self, address: int, mode: I2CMode) -> None:
+        self._end_write()
+        is_answered = address in self._bus.chips
+        if mode == I2CMode.WRITE:
+            self._written = (address, bytearray())
+        else:
+            try:
+                self._answer = self._bus.begin_read(address)
+            except OSError:
+                is_answered = False
+        self._controller.complete_connect(is_answered)
+
+    def _on_write(self, byte: int) -> None:
+        if self._written:
+            self._written[1].append(byte)
+        self._controller.complete_write(True)
+
+    def _on_stop(self) -> None:
+        self._end_write()
+        self._controller.complete_stop()
+
+    def _end_write(self) -> None:
+        written, self._written = self._written, None
+        if written:
+            with suppress(OSError):
+                self._bus.write(written[0], bytes(written[1]))
 
 
 class OneWirePin:

@@ -13,14 +13,31 @@ from maxi.wire.signature import LAMPCTRL, RAW, UNDEF, is_fix
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+    from typing import Any, Protocol
 
+    from maxi.attributes.network import NetworkObject
+    from maxi.attributes.settings import NodeSettings
     from maxi.clock import Clock, Timer
+    from maxi.drivers.sensor import Sensors
+    from maxi.link.link import Link
     from maxi.link.message import Message
-    from maxi.node import Node
     from maxi.script.pins import NamedPins
     from maxi.script.settings import ScriptSettings
-    from maxi.values import Value
+    from maxi.values import Outbox, Value
+
+    class Host(Protocol):
+        """What a script needs of `maxi.node.Node`."""
+
+        settings: NodeSettings
+        clock: Clock
+        link: Link
+        network: NetworkObject
+        sensors: Sensors | None
+        named_pins: NamedPins | None
+
+        def outbox(self) -> Outbox: ...
+        def answers_polls(self, identifier: bytes) -> bool: ...
+
 
 _LONGEST_BEAT_MS = const(60_000)
 _FIRST_PIN = const(0b1000)  # of a Boolean value's four
@@ -31,7 +48,7 @@ _NUMBER_BITS = const(20)
 class _Named(PlainValue):
     """A number in 20 bits if its type is FIX or RAW, and otherwise 4 bits."""
 
-    def __init__(self, node: "Node", identifier: str, signature: int, form: str = "") -> None:
+    def __init__(self, node: "Host", identifier: str, signature: int, form: str = "") -> None:
         data_type = signature >> 8
         bits = _NUMBER_BITS if is_fix(data_type) or data_type == RAW else _FOUR_BITS
         super().__init__(node.outbox(), bytes.fromhex(identifier), signature, bits)
@@ -77,7 +94,7 @@ class OneShot:
 class Script:
     """An exception in the user's code is reported, and the node and the script both go on."""
 
-    def __init__(self, node: "Node", report: "Callable[[Exception], None]") -> None:
+    def __init__(self, node: "Host", report: "Callable[[Exception], None]") -> None:
         described = node.settings.options.get("values", {})
         self._values = {name: _Named(node, *each) for name, each in described.items()}
         self._node = node

@@ -1,13 +1,10 @@
 """Builds a node's files, and joins them with stock MicroPython into one UF2."""
 
 import json
-import subprocess
-import tempfile
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
-import mpy_cross
 from littlefs import LittleFS, LittleFSError
 
 from maxi_tools import sources

@@ -20,6 +20,7 @@ from maxi_tools.cli import (
     web,
 )
 from maxi_tools.errors import MaxiError
+from maxi_tools.sim import script_errors
 
 app = typer.Typer(
     help="Tools for Max-i 16.1 nodes on the Raspberry Pi Pico.",
@@ -56,6 +57,10 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # a unit may be beyond its code page
     try:
         app()
-    except MaxiError as error:
+    except Exception as error:
+        if script_errors.is_from_script(error):
+            sys.exit(f"maxi: a script has failed.\n{script_errors.describe(error)}")
+        if not isinstance(error, MaxiError):
+            raise
         print(f"maxi: {error}", file=sys.stderr)
         sys.exit(error.status)

@@ -9,8 +9,8 @@ from maxi.attributes import factory
 from maxi.attributes.fields import NETWORK
 from maxi_tools.build import flash as flashing
 from maxi_tools.build import image as images
-from maxi_tools.build import selftest as selftests
 from maxi_tools.build import scripts, stock
+from maxi_tools.build import selftest as selftests
 from maxi_tools.cli.options import AsJson, remark, report
 from maxi_tools.errors import MaxiError, NodeError, located
 from maxi_tools.files import boards, busfiles, devices, mismatches

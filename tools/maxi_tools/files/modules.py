@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from maxi_tools import sources
-from maxi_tools.errors import MaxiError
+from maxi_tools.errors import MaxiError, located
 from maxi_tools.files.textfiles import read_script
 
 SCRIPT = "script"  # its name on the node, whatever its file is called
@@ -134,6 +134,14 @@ def find(script: Path, name: str) -> Module | None:
     return Module(name, start, "") if last in entries and start.parent.is_dir() else None
 
 
+def refuse_twin(script: Path, top: str) -> None:
+    """For the name of a module that every node has."""
+    twin = find(script, top)
+    if twin and twin.path.is_file() and twin.path != script:
+        owner = "MicroPython's" if top in STOCK else "the firmware's"
+        raise MaxiError(f"{twin.path} would hide {owner} own {top}; rename or remove the file")
+
+
 def is_firmware(top: str) -> bool:
     return top in ("maxi", "pio", SCRIPT) or top.startswith("maxi_")
 
@@ -147,12 +155,8 @@ def _is_provided(wanted: Import, script: Path) -> bool:
     top, *rest = wanted.name.split(".")
     if top not in STOCK and not is_firmware(top):
         return False
-    twin = find(script, top)
-    if twin and twin.path.is_file() and twin.path != script:
-        owner = "MicroPython's" if top in STOCK else "the firmware's"
-        raise MaxiError(
-            f"{wanted.where}: {twin.path} would hide {owner} own {top}; rename or remove the file"
-        )
+    with located(wanted.where):
+        refuse_twin(script, top)
     if top != "maxi":
         return top in STOCK or top in ("pio", SCRIPT)
     path = sources.PACKAGE.joinpath(*rest)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from maxi_tools.sim.buses import I2cBus, OneWireBus, SimRecorder, Voltage, Wiring
+from maxi_tools.sim.named_pins import SimNamedPins
 from maxi_tools.sim.pins import SimPins
 
 
@@ -32,9 +33,13 @@ class SimBoard:
         self.wiring = Wiring(lambda: now_us() / 1e6)
         self._now_us = now_us
         self._given = 0
+        self._named_pins: list[SimPins] = []  # a script's, if it has any
 
     def pins(self, options: dict[str, Any]) -> SimPins:
         """After a power cut the same ones again, since what is wired to them has not moved."""
+        if "named_inputs" in options:
+            self._named_pins = [SimNamedPins(options, self.wiring)]
+            return self._named_pins[0]
         if self._given == len(self.all_pins):
             self.all_pins.append(SimPins(options, self._now_us, self.all_pins))
         self._given += 1
@@ -54,9 +59,12 @@ class SimBoard:
 
     def is_stale(self) -> bool:
         """Whether an input differs from what the firmware last read."""
-        return any(each.is_stale() for each in self.all_pins)
+        return any(each.is_stale() for each in self.all_pins + self._named_pins)
 
     def power_down(self) -> None:
         self._given = 0
         for pins in self.all_pins:
             pins.release()
+        self.wiring.pwm_hz.clear()
+        for gpio in self.wiring.gpios.values():
+            gpio.reset()

@@ -3,6 +3,7 @@
 import math
 import random
 from collections import deque
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from maxi_tools.sim.line import SimLine
 from maxi_tools.sim.monitor import Monitor
 from maxi_tools.sim.node import Node
 from maxi_tools.sim.processor import Processor
+from maxi_tools.sim.script_errors import at_its_line
 
 _NS_PER_M = 5  # polyethylene insulation (Fig. 1.22)
 _CRYSTAL_ERROR = 50e-6
@@ -68,18 +70,21 @@ class Bus:
     def shorted(self, shorted: bool) -> None:
         self._cable.shorted = shorted
 
+    @at_its_line
     def add(
         self,
         file: str | PathLike[str] | None = None,
         *,
         position_m: float = 0,
         clock_error: float | None = None,
+        prepare: Callable[[Node], object] | None = None,
         **keys: object,
     ) -> Node:
         """Power up a node from a device file, from its keys, or from a file with keys changed.
 
         A node without a file has the bus's speed. `clock_error` is how much too fast its clock
-        runs, like 0.06; by default the seed gives it a crystal's.
+        runs, like 0.06; by default the seed gives it a crystal's. `prepare` gets the node before
+        it has power, to attach the chips that its script looks for.
         """
         if file is None:
             device = devices.from_keys({"speed": speeds.name(self._speed)} | keys, "Bus.add")
@@ -90,14 +95,16 @@ class Bus:
                 f"{file} runs at {speeds.name(speed)} and the bus at {speeds.name(self._speed)}; "
                 "change one, or pass speed= to try a mismatch"
             )
-        return self.power_up(device, position_m, clock_error)
+        return self.power_up(device, position_m, clock_error, prepare=prepare)
 
+    @at_its_line
     def power_up(
         self,
         device: devices.Device,
         position_m: float = 0,
         clock_error: float | None = None,
         flash: Flash | None = None,
+        prepare: Callable[[Node], object] | None = None,
     ) -> Node:
         if not 0 <= position_m <= _FARTHEST_M:
             raise MaxiError(
@@ -109,7 +116,9 @@ class Bus:
         if not -0.5 <= clock_error <= 0.5:
             raise MaxiError(f"clock_error = {clock_error!r}; use -0.5 to 0.5, like 0.06 for 6 %")
         place_ns, flash = position_m * _NS_PER_M, Flash() if flash is None else flash
-        return Node(device, self._cable, self.run, place_ns, clock_error, self._random, flash)
+        return Node(
+            device, self._cable, self.run, place_ns, clock_error, self._random, flash, prepare
+        )
 
     def send(self, telegram: str) -> None:
         """Queue a telegram, in plain hex, at position 0. It goes out during `run`."""
@@ -122,6 +131,7 @@ class Bus:
         """Like `send`, for an implicit or group message with a value of a data type."""
         self.send(compose(identifier, data_type, value, bits))
 
+    @at_its_line
     def run(self, seconds: float) -> None:
         """Let virtual time pass."""
         if not 0 <= seconds < math.inf:

@@ -9,9 +9,12 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import chain, islice, repeat
 from typing import Protocol
 
+from maxi_tools.sim.gpio import Gpio
+
 Now = Callable[[], float]  # in seconds
 
 _READ_ROM, _MATCH_ROM, _SKIP_ROM, _SEARCH_ROM = 0x33, 0x55, 0xCC, 0xF0
+_UNSET_PWM_HZ = 1953  # 128 MHz over 16 bits
 
 
 class I2cChip(Protocol):
@@ -29,6 +32,61 @@ class OneWireChip(Protocol):
 
     def answer(self, data: bytes) -> bytes:
         """Called at each byte with all since the chip was selected, until it has an answer."""
+
+
+class SpiChip(Protocol):
+    def answer(self, data: bytes) -> int:
+        """The byte that it sends during the last of `data`, which is all since it was selected."""
+
+
+class RegisterChip:
+    """The usual I2C chip: a write's first byte picks a register, and each byte moves on by one."""
+
+    def __init__(self, registers: dict[int, int] | None = None) -> None:
+        self.registers = bytearray(256)
+        self.writes: list[bytes] = []  # every transfer that it has been sent
+        self._at = 0
+        for number, value in (registers or {}).items():
+            self.registers[number] = value
+
+    def write(self, data: bytes) -> None:
+        self.writes.append(data)
+        if data:
+            self._at = data[0]
+        for byte in data[1:]:
+            self.registers[self._next()] = byte
+
+    def read(self) -> Iterator[int]:
+        while True:
+            yield self.registers[self._next()]
+
+    def _next(self) -> int:
+        at, self._at = self._at, (self._at + 1) % len(self.registers)
+        return at
+
+
+class SpiBus:
+    def __init__(self) -> None:
+        self._chips: list[tuple[SpiChip, Gpio | None, bytearray]] = []
+
+    def attach(self, chip: SpiChip, select: Gpio | None) -> None:
+        received = bytearray()
+        self._chips.append((chip, select, received))
+        if select:
+            select.watchers.append(lambda _: received.clear())
+
+    def exchange(self, data: bytes) -> bytes:
+        """A chip without a select line takes each call for a transfer."""
+        answer = bytearray(b"\xff" * len(data))
+        for chip, select, received in self._chips:
+            if not select:
+                received.clear()
+            elif select.is_high:
+                continue
+            for place, byte in enumerate(data):
+                received.append(byte)
+                answer[place] &= chip.answer(bytes(received))
+        return bytes(answer)
 
 
 class I2cBus:
@@ -184,6 +242,10 @@ class Wiring:
 
     def __init__(self, now: Now) -> None:
         self.now = now
+        self.bus_now = now  # behind that, while a simulated node's script sleeps
+        self.gpios: defaultdict[int, Gpio] = defaultdict(lambda: Gpio(now, self.bus_now))
+        self.pwm_hz: defaultdict[int, int] = defaultdict(lambda: _UNSET_PWM_HZ)  # by slice
+        self.spi: defaultdict[int, SpiBus] = defaultdict(SpiBus)  # by SCK
         self.i2c: defaultdict[tuple[int, int], I2cBus] = defaultdict(I2cBus)  # by SDA and SCL
         self.one_wire: defaultdict[int, OneWireBus] = defaultdict(OneWireBus)
         self.voltages: defaultdict[int, Voltage] = defaultdict(Voltage)

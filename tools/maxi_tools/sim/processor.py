@@ -14,10 +14,24 @@ class Processor:
         self._ns_per_us = 1000 / (1 + clock_error)
         self._start_us = start_us
         self._step: Callable[[int], int] | None = None
+        self.busy_until = 0.0  # a script that sleeps takes the node ahead of the bus
         self._alarm = Alarm(scheduler, self.step)
 
     def elapsed_us(self) -> float:
+        return max(self._scheduler.now, self.busy_until) / self._ns_per_us
+
+    def bus_us(self) -> float:
+        """`elapsed_us`, as far as the bus has got."""
         return self._scheduler.now / self._ns_per_us
+
+    def is_busy(self) -> bool:
+        return self.busy_until > self._scheduler.now
+
+    def spend(self, seconds: float) -> float:
+        """Keep the main loop waiting. Returns how many seconds the node is now ahead."""
+        now = self._scheduler.now
+        self.busy_until = max(now, self.busy_until) + seconds * 1e6 * self._ns_per_us
+        return (self.busy_until - now) / 1e9
 
     def now_us(self) -> int:
         """The node's own clock, which wraps as MicroPython's `ticks_us` does."""
@@ -30,11 +44,14 @@ class Processor:
 
     def stop(self) -> None:
         self._step = None
+        self.busy_until = 0
 
     def wake(self) -> None:
         self._alarm.set_by(self._scheduler.now + _REACTION_NS)
 
     def step(self) -> None:
-        if self._step:
+        if self.is_busy():
+            self._alarm.set_by(self.busy_until)
+        elif self._step:
             idle_us = self._step(self.now_us())
             self._alarm.set_by(self._scheduler.now + max(idle_us, 1) * self._ns_per_us)

@@ -37,7 +37,7 @@ MOST_OBJECTS = 8
 _SECTIONS = ("objects", "sensors")
 
 OBJECT_KEYS = ["object", *{key: None for kind in OBJECTS.values() for key in kind.keys}]
-WHOLE_FILE_KEYS = [*scripts.KEYS, *_SECTIONS]
+WHOLE_FILE_KEYS = [key for key in (*scripts.KEYS, *_SECTIONS) if key not in OBJECT_KEYS]
 KEYS = [*OBJECT_KEYS, *WHOLE_FILE_KEYS]
 
 # With sections, these stand at the top too. They are attributes that each object has a copy of.
@@ -97,7 +97,11 @@ def from_keys(keys: Mapping[str, object], where: str, folder: Path = Path()) -> 
 
 
 def _build(keys: dict[str, object], folder: Path) -> Device:
-    script = scripts.from_keys({key: keys.pop(key) for key in scripts.KEYS if key in keys}, folder)
+    # An object has a key `inputs` too, which is never a section.
+    own = [
+        k for k in scripts.KEYS if k in keys and (k in WHOLE_FILE_KEYS or isinstance(keys[k], dict))
+    ]
+    script = scripts.from_keys({key: keys.pop(key) for key in own}, folder)
     options = dict(script.options)
     fitted = _sensors(keys.pop("sensors", {}))
     if fitted:

@@ -1,0 +1,1 @@
+"""What stands in for MicroPython while a script runs in the simulator."""
