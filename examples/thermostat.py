@@ -4,18 +4,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from maxi.script import Script
 
-ON, OFF = 0b1000, 0b0000
-
 
 def setup(node: "Script") -> None:
-    heater = OFF
+    is_heating = False
 
     def on_temperature(celsius: float) -> None:
-        nonlocal heater
+        nonlocal is_heating
         if celsius < 20:
-            heater = ON
+            is_heating = True
         elif celsius > 21:
-            heater = OFF
-        node.publish("heater", heater)
+            is_heating = False
+        node.publish("heater", is_heating)
 
     node.subscribe("temperature", on_temperature)

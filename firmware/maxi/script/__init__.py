@@ -76,15 +76,21 @@ class OneShot:
         if not 0 <= seconds <= 1e8:
             raise ValueError(f"a timer cannot wait {seconds} s; use 0 to 100000000")
         self._seconds = seconds
-        self._timer = self._timer or self._clock.timer(self._end)
-        # With no delay at all, an action that restarts its timer would keep the main loop.
-        self._timer.start_ms(max(1, round(1000 * seconds)))
+        self._timer = self._timer or self._clock.timer(self._count)
+        # The clock stands still while a handler runs, so the count starts in the next turn.
+        self._timer.action = self._count
+        self._timer.start_us(1)
         self.running = True
 
     def cancel(self) -> None:
         if self._timer:
             self._timer.close()
         self._timer, self.running = None, False
+
+    def _count(self) -> None:
+        if self._timer:
+            self._timer.action = self._end
+            self._timer.start_ms(round(1000 * self._seconds))
 
     def _end(self) -> None:
         self.cancel()

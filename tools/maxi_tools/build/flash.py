@@ -22,16 +22,19 @@ import machine, sys
 watchdog = 0x400D8000 if "RP2350" in sys.implementation._machine else 0x40058000
 machine.mem32[watchdog + 0x3000] = 1 << 30
 """
-# The old firmware stays whole until all of the new one has arrived.
-_PREPARE = f"""{STOP_WATCHDOG}
-import os
-if sys.implementation.version[:2] < {stock.OLDEST}:
-    raise RuntimeError("MicroPython is too old: hold BOOTSEL, plug the Pico in, and flash again")
+_REMOVE = """
 def remove(path):
     if os.stat(path)[0] & 0x4000:
         for name in os.listdir(path):
             remove(path + "/" + name)
     os.remove(path)
+"""
+# The old firmware stays whole until all of the new one has arrived.
+_PREPARE = f"""{STOP_WATCHDOG}
+import os
+if sys.implementation.version[:2] < {stock.OLDEST}:
+    raise RuntimeError("MicroPython is too old: hold BOOTSEL, plug the Pico in, and flash again")
+{_REMOVE}
 if {_STAGING!r} in os.listdir():
     remove({_STAGING!r})
 """
@@ -115,7 +118,7 @@ def to_drive(drive: Path, flashed: bytes) -> None:
 
 
 def to_port(port: str, files: Mapping[str, bytes], forget: bool = False) -> None:
-    """Replace the firmware's files and a script's modules, leave all others, and restart the Pico."""
+    """Replace the firmware's and the script's files, leave all others, and restart the Pico."""
     with tempfile.TemporaryDirectory() as scratch:
         for name, content in files.items():
             path = Path(scratch, _STAGING, name)

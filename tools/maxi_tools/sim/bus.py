@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from maxi.clock import Clock
 from maxi.link.link import Link
@@ -77,7 +78,7 @@ class Bus:
         *,
         position_m: float = 0,
         clock_error: float | None = None,
-        prepare: Callable[[Node], object] | None = None,
+        prepare: Callable[[Node], object] | Any = None,  # noqa: ANN401 - so `**keys` may be text
         **keys: object,
     ) -> Node:
         """Power up a node from a device file, from its keys, or from a file with keys changed.

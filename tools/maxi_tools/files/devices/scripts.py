@@ -108,7 +108,7 @@ def _on_pico(given: object) -> tuple[str, ...]:
     names = given if isinstance(given, list) else [given]
     if not all(isinstance(name, str) and name.isidentifier() for name in names):
         raise MaxiError(f'on_pico: {given!r} will not do; use modules\' names, like ["ssd1306"]')
-    return tuple(names)
+    return tuple(map(str, names))
 
 
 def _pins(side: str, lines: object) -> dict[str, dict[str, int]]:
