@@ -45,7 +45,7 @@ def test_an_image_has_what_is_imported_directly_or_not_and_nothing_else(device):
         "import machine, ujson, rp2, asyncio.event\nfrom maxi.native import const",
         "try:\n    import typing\nexcept (OSError, ImportError):\n    pass",
         "TYPE_CHECKING = False\nif TYPE_CHECKING:\n    from typing import Any",
-        "try:\n    from typing import TYPE_CHECKING\nexcept ImportError:\n    TYPE_CHECKING = False",
+        "try:\n    from typing import TYPE_CHECKING\nexcept ImportError: TYPE_CHECKING = False",
     ],
 )
 def test_stock_and_optional_imports_need_no_file(device, script):

@@ -26,7 +26,9 @@ def add(bus, tmp_path):
             "def keep(value):",
             "    with open('/kept', 'a') as file: print(repr(value), file=file)",
         ]
-        (tmp_path / "logic.py").write_text("\n".join([*head, "\n    ".join(["def setup(node):", *lines])]))
+        (tmp_path / "logic.py").write_text(
+            "\n".join([*head, "\n    ".join(["def setup(node):", *lines])])
+        )
         return bus.add(script=tmp_path / "logic.py", **keys)
 
     return add
@@ -63,6 +65,12 @@ def test_each_node_and_each_power_up_has_its_own_modules(add, tmp_path):
     first, second = add(*lines, "json.a = 1"), add(*lines, "json.a = 1")
     first.power_cycle()
     assert kept(first) + kept(second) == [([1], False)] * 3
+
+
+def test_a_constant_in_a_class_is_known_in_its_methods_and_annotations_are_ignored(add, tmp_path):
+    code = "class Chip:\n    _ID = const(7)\n    def id(self) -> Unknown: return _ID"
+    (tmp_path / "driver.py").write_text(code)
+    assert kept(add("import driver", "keep(driver.Chip().id())")) == [7]
 
 
 def test_a_sleep_delays_what_follows_it_in_virtual_time(bus, add):

@@ -2,6 +2,7 @@
 
 import __future__
 
+import ast
 import builtins
 import importlib.util
 from collections.abc import Callable, Mapping, Sequence
@@ -106,8 +107,21 @@ class Interpreter:
         try:
             # MicroPython does not evaluate annotations.
             flags = __future__.annotations.compiler_flag
-            exec(compile(source.text, source.path, "exec", flags, dont_inherit=True), names)
+            tree = compile(source.text, source.path, "exec", ast.PyCF_ONLY_AST)
+            _share_constants(tree)
+            exec(compile(tree, source.path, "exec", flags, dont_inherit=True), names)
         except BaseException:
             del self._loaded[source.name]
             raise
         return made
+
+
+def _share_constants(tree: ast.AST) -> None:
+    """In MicroPython, a `const` within a class is known by its bare name in all that follows."""
+    for owner in ast.walk(tree):
+        for statement in owner.body if isinstance(owner, ast.ClassDef) else ():
+            match statement:
+                case ast.Assign([ast.Name(name)], ast.Call(ast.Name("const"))):
+                    names = ast.Call(ast.Name("globals", ast.Load()), [], [])
+                    statement.targets.append(ast.Subscript(names, ast.Constant(name), ast.Store()))
+    ast.fix_missing_locations(tree)
