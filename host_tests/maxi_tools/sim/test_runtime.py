@@ -59,6 +59,16 @@ def test_an_error_has_only_the_frames_of_the_test_and_the_script(bus, tmp_path):
     assert frames[1:] == [("logic.py", 18), ("mcp9808.py", 18)]
 
 
+def test_an_error_is_not_chained_to_one_that_the_caller_is_handling(bus, add):
+    add("node.after(0, lambda: 1 / 0)")
+    try:
+        raise TimeoutError
+    except TimeoutError:
+        with pytest.raises(ZeroDivisionError) as caught:
+            bus.run(0.1)
+    assert caught.value.__context__ is None
+
+
 def test_each_node_and_each_power_up_has_its_own_modules(add, tmp_path):
     (tmp_path / "tally.py").write_text("marks = []")
     lines = ("import tally, json", "tally.marks.append(1)", "keep((tally.marks, 'a' in dir(json)))")

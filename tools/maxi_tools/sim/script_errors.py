@@ -8,13 +8,37 @@ from typing import ParamSpec, TypeVar
 
 USERS_CODE = "__maxi_script__"  # among the globals of a script and of its modules
 
-_FRAMES = "_script_traceback"
+_MARK = "_is_from_script"
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 
 def mark(error: BaseException) -> None:
-    """Note that a script has raised this, and keep only the script's frames."""
+    """Note that a script has raised this."""
+    vars(error)[_MARK] = True
+
+
+def is_from_script(error: BaseException) -> bool:
+    return _MARK in vars(error)
+
+
+def describe(error: BaseException) -> str:
+    _trim(error)
+    return "".join(traceback.format_exception(error)).rstrip()
+
+
+def _trim(error: BaseException) -> None:
+    """Keep only the script's frames, and the earlier exceptions that have any."""
+    error.__traceback__ = _users_frames(error)
+    for link in ("__cause__", "__context__"):
+        if earlier := getattr(error, link):
+            if _users_frames(earlier):
+                _trim(earlier)
+            else:
+                setattr(error, link, None)
+
+
+def _users_frames(error: BaseException) -> TracebackType | None:
     entries, entry = [], error.__traceback__
     while entry:
         entries += [entry] * (USERS_CODE in entry.tb_frame.f_globals)
@@ -22,19 +46,7 @@ def mark(error: BaseException) -> None:
     kept = None
     for each in reversed(entries):
         kept = TracebackType(kept, each.tb_frame, each.tb_lasti, each.tb_lineno)
-    error.__traceback__ = vars(error)[_FRAMES] = kept
-    for earlier in (error.__cause__, error.__context__):
-        if earlier and not is_from_script(earlier):
-            mark(earlier)
-
-
-def is_from_script(error: BaseException) -> bool:
-    return _FRAMES in vars(error)
-
-
-def describe(error: BaseException) -> str:
-    error.__traceback__ = vars(error)[_FRAMES]
-    return "".join(traceback.format_exception(error)).rstrip()
+    return kept
 
 
 def at_its_line(method: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -47,7 +59,7 @@ def at_its_line(method: Callable[_Arguments, _Result]) -> Callable[_Arguments, _
             return method(*arguments, **keywords)
         except Exception as error:
             if is_from_script(error):
-                error.__traceback__ = vars(error)[_FRAMES]
+                _trim(error)
             raise
 
     return call

@@ -107,7 +107,7 @@ class Interpreter:
         try:
             # MicroPython does not evaluate annotations.
             flags = __future__.annotations.compiler_flag
-            tree = compile(source.text, source.path, "exec", ast.PyCF_ONLY_AST)
+            tree = ast.parse(source.text, source.path)
             _share_constants(tree)
             exec(compile(tree, source.path, "exec", flags, dont_inherit=True), names)
         except BaseException:
