@@ -78,8 +78,7 @@ class PlainValue:
         self.owed = 0  # the outbox keeps it
         self._outbox = outbox
         self._data = data = bytearray(bits // 8)
-        self._nibble = 0
-        self._hot_objects = (outbox.link.sender, identifier, signature, data, len(data))
+        self._nibble = bytearray(1)  # viper reaches an item soonest
         self._headers = headers(identifier)
         signed = int(bits > _NIBBLE_BITS and not signature & _UNSIGNED)
         exponent = ((signature >> 12) ^ 0x80) - 0x80
@@ -90,13 +89,10 @@ class PlainValue:
     def number(self) -> "float | None":
         return None if self.count is None else self.count / self._scale
 
-    def encode(self, number: float) -> None:
-        if self._data:
-            self._take(round(number * self._scale), number)
-        elif -1 < number < 16:
-            self.count = self._nibble = int(number)
-        else:
-            _refuse(number)
+    def encode(self, number: float) -> int:
+        """For a value of 20 or 36 bits. Gives the last 4."""
+        self._take(round(number * self._scale), number)
+        return self._nibble[0]
 
     def decode(self, message: "Message") -> float:
         """For a value of 4 or 20 bits. Of a longer message it takes the first 20."""
@@ -111,28 +107,19 @@ class PlainValue:
     def answer(self, poll: "Message") -> None:
         self._outbox.add(self, _GLOBAL_ANSWER << poll.first_bit)
 
-    @micropython.viper
-    def send_event(self) -> object:
-        """Straight into the send queue, so that each of several in a row is sent.
-
-        As bytecode, a call with so many arguments would take its frame from the heap.
-        """
-        sender, identifier, signature, data, size = self._hot_objects
-        return sender.send_message(identifier, signature, self._nibble, data, size, 0, None)
-
     @micropython.native
     def send(self, kind: int, done: object) -> None:
         """For the outbox."""
-        sender, _, signature, data, size = self._hot_objects
+        sender, data = self._outbox.link.sender, self._data
         header = self._headers[kind == _LOCAL_ANSWER]
         flags = 0 if kind == _EVENT else ANSWER
-        sender.send_message(header, signature, self._nibble, data, size, flags, done)
+        sender.send_message(header, self.signature, self._nibble[0], data, len(data), flags, done)
 
     @micropython.native
     def _take(self, count: int, number: float) -> None:
         if not self._lowest <= count < self._end:
             _refuse(number)
-        self.count, self._nibble = count, count & 0xF
+        self.count, self._nibble[0] = count, count & 0xF
         data = self._data
         size = len(data)
         for index in range(size):
@@ -183,6 +170,12 @@ class Value(PlainValue):
             if self._heartbeat_ms:
                 self._heartbeat.start_ms(self._heartbeat_ms)
         PlainValue.send(self, kind, done)
+
+
+def four_bits(number: float) -> int:
+    if not -1 < number < 16:
+        _refuse(number)
+    return int(number)
 
 
 def _refuse(number: float) -> None:

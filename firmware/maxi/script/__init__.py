@@ -5,8 +5,9 @@ signatures are worked out on the desktop.
 """
 
 from maxi.attributes import errors
-from maxi.native import const, micropython
-from maxi.values import PlainValue
+from maxi.native import const, micropython, ptr8
+from maxi.script.polls import REVIEW_EVERY, Polls
+from maxi.values import PlainValue, four_bits
 from maxi.wire.identifier import is_process_value
 from maxi.wire.signature import LAMPCTRL, RAW, UNDEF, is_fix
 
@@ -54,8 +55,30 @@ class _Named(PlainValue):
         super().__init__(node.outbox(), bytes.fromhex(identifier), signature, bits)
         self.is_bool = form == "BOOL"
         # §2.7: a poll asks for a state. An event that was sent again would happen again.
-        has_state = data_type not in (LAMPCTRL, UNDEF) and is_process_value(self.identifier)
-        self.takes_over_polls = has_state  # when it is next published
+        self.has_state = data_type not in (LAMPCTRL, UNDEF) and is_process_value(self.identifier)
+        self.until_review = bytearray((1,))  # of its polls, in messages
+        data = self._data
+        encode = _first_pin if self.is_bool else self.encode if data else four_bits
+        message = (node.link.sender, self.identifier, signature, data, len(data))
+        self._hot_objects = message + (encode, node.network, self._nibble, self.until_review)
+
+    @micropython.viper
+    def send_event(self, value: object) -> bool:
+        """Straight into the send queue, so that each of several in a row is sent.
+
+        True if its polls are due for a review. As bytecode, it could not fill the line.
+        """
+        sender, identifier, signature, data, size, encode, network, kept, left = self._hot_objects
+        nibble = encode(value)  # type: ignore[arg-type]
+        ptr8(kept)[0] = int(nibble)
+        if network.is_trusted:
+            sender.send_message(identifier, signature, nibble, data, size, 0, None)
+        ptr8(left)[0] -= 1
+        return ptr8(left)[0] == 0
+
+
+def _first_pin(value: object) -> int:
+    return _FIRST_PIN if value else 0
 
 
 class OneShot:
@@ -103,25 +126,21 @@ class Script:
     def __init__(self, node: "Host", report: "Callable[[Exception], None]") -> None:
         described = node.settings.options.get("values", {})
         self._values = {name: _Named(node, *each) for name, each in described.items()}
+        self._senders = {name: each.send_event for name, each in self._values.items()}
         self._node = node
         self._clock = node.clock
         self._network = node.network
         self._report = report
         self._handlers: dict[str, Callable[[Any], object]] = {}
-        self._answerers: dict[bytes, _Named] = {}  # by identifier
+        self._polls: dict[bytes, Polls] = {}  # by identifier
         self._settings: ScriptSettings | None = None
         if node.named_pins:
             node.named_pins.start(self.guard)
 
     def publish(self, name: str, value: float) -> None:
-        known = self._values.get(name)
-        if known is None:
-            known = self._find(name)
-        known.encode((_FIRST_PIN if value else 0) if known.is_bool else value)
-        if self._network.is_trusted:
-            known.send_event()
-        if known.takes_over_polls:
-            self._answer_polls(known)
+        send = self._senders.get(name)
+        if send is None or send(value):
+            self._review_polls(self._find(name))
 
     def subscribe(self, name: str, handler: "Callable[[Any], object]") -> None:
         self._find(name)
@@ -207,20 +226,24 @@ class Script:
 
         self._node.link.subscribe(known.identifier, known.signature, on_message)
 
-    def _answer_polls(self, known: _Named) -> None:
+    def _review_polls(self, known: _Named) -> None:
         """A poll has one answer. Of two names for an identifier, the last published gives it."""
-        identifier = known.identifier
-
-        def on_poll(message: "Message") -> None:
-            if not self._node.answers_polls(identifier):  # commissioning can change that
-                self._answerers[identifier].answer(message)
-
-        if identifier in self._answerers:
-            self._answerers[identifier].takes_over_polls = True
+        known.until_review[0] = REVIEW_EVERY
+        if not known.has_state:
+            return
+        known.count = known.count or 0  # to the outbox, it is now valid
+        polls = self._polls.get(known.identifier)
+        if polls is None:
+            self._start_answering(known)
+        elif polls.value is known:
+            polls.review()
         else:
-            self._node.link.listen_for_polls(identifier, on_poll)
-        self._answerers[identifier] = known
-        known.takes_over_polls = False
+            polls.value.until_review[0] = 1  # type: ignore[attr-defined]
+            polls.value = known
+
+    def _start_answering(self, known: _Named) -> None:
+        node = self._node
+        self._polls[known.identifier] = Polls(known, node.link, node.clock, node.answers_polls)
 
     def _find(self, name: str) -> _Named:
         if name not in self._values:
