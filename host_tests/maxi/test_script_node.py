@@ -66,7 +66,7 @@ def test_a_node_does_not_read_its_own_stream_and_answers_polls_again_after_it(bu
         'node.every(0.001, lambda: left and node.publish("count", left.pop()))',
         values=COUNT,
     )
-    assert sent(bus, 0.25) == list(range(200))[::-1]
+    assert sent(bus, 0.36) == list(range(200))[::-1]
     assert node.counters["foreign"] > 180
     bus.send(quick(1))
     assert sent(bus) == [0]

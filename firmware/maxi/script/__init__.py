@@ -236,7 +236,7 @@ class Script:
         if polls is None:
             self._start_answering(known)
         elif polls.value is known:
-            polls.review()
+            known.until_review[0] = polls.review()
         else:
             polls.value.until_review[0] = 1  # type: ignore[attr-defined]
             polls.value = known

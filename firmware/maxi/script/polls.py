@@ -17,7 +17,8 @@ REVIEW_EVERY = const(8)  # messages
 # So many messages in this time are a stream. Any sooner, they are one handler's.
 _STREAM_FROM_US = const(2000)
 _STREAM_TO_US = const(16_000)
-_STREAM_ENDS_MS = const(20)
+_STREAM_ENDS_MS = const(150)
+_STREAM_REVIEW_EVERY = const(240)  # a review takes as long as a message
 
 
 class Polls:
@@ -37,13 +38,16 @@ class Polls:
         self._stream = clock.timer(self._listen)
         self._listen()
 
-    def review(self) -> None:
+    def review(self) -> int:
+        """Gives the number of messages until the next."""
         now_us = self._clock.now_us
-        if _STREAM_FROM_US <= (now_us - self._reviewed_us) & WRAP <= _STREAM_TO_US:
-            if not self._stream.running:
-                self._link.forget([self._listener])
-            self._stream.start_ms(_STREAM_ENDS_MS)
-        self._reviewed_us = now_us
+        elapsed_us, self._reviewed_us = (now_us - self._reviewed_us) & WRAP, now_us
+        if not self._stream.running:
+            if not _STREAM_FROM_US <= elapsed_us <= _STREAM_TO_US:
+                return REVIEW_EVERY
+            self._link.forget([self._listener])
+        self._stream.start_ms(_STREAM_ENDS_MS)
+        return _STREAM_REVIEW_EVERY
 
     def _listen(self) -> None:
         self._listener: Listener = self._link.listen_for_polls(self.value.identifier, self._on_poll)
