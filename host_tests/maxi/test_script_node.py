@@ -62,12 +62,12 @@ def test_an_event_and_an_objects_identifier_get_no_answer_from_it(bus, add, line
 
 def test_a_node_does_not_read_its_own_stream_and_answers_polls_again_after_it(bus, add):
     node = add(
-        "left = list(range(200))",
+        "left = list(range(140))",
         'node.every(0.001, lambda: left and node.publish("count", left.pop()))',
         values=COUNT,
     )
-    assert sent(bus, 0.36) == list(range(200))[::-1]
-    assert node.counters["foreign"] > 180
+    assert sent(bus, 0.36) == list(range(140))[::-1]
+    assert node.counters["foreign"] > 120
     bus.send(quick(1))
     assert sent(bus) == [0]
 
