@@ -1,6 +1,5 @@
 """Device files: what one Pico is, as objects, sensors, a script and the pins that those use."""
 
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,12 +8,13 @@ from typing import Any, TypeGuard
 
 from maxi.attributes import factory, fields
 from maxi_tools.errors import MaxiError, located
-from maxi_tools.files.devices import needs, sensors
+from maxi_tools.files.devices import needs, scripts, sensors
 from maxi_tools.files.devices.keys import NODE_KEYS, OBJECTS
 from maxi_tools.files.devices.needs import Need
 from maxi_tools.files.devices.objects import DeviceObject, address, build_object, to_attributes
+from maxi_tools.files.devices.scripts import ScriptValue
 from maxi_tools.files.devices.sensors import DeviceSensor, SensorValue
-from maxi_tools.files.devices.values import named_values, word
+from maxi_tools.files.devices.values import word
 from maxi_tools.files.textfiles import read_toml, refuse_unknown_keys
 from maxi_tools.notation import identifiers
 
@@ -22,6 +22,7 @@ __all__ = [
     "Device",
     "DeviceObject",
     "DeviceSensor",
+    "ScriptValue",
     "SensorValue",
     "address",
     "from_keys",
@@ -33,11 +34,10 @@ __all__ = [
 FORMAT = 1
 MOST_OBJECTS = 8
 
-_SCRIPT_KEYS = ("script", "values")
 _SECTIONS = ("objects", "sensors")
 
 OBJECT_KEYS = ["object", *{key: None for kind in OBJECTS.values() for key in kind.keys}]
-WHOLE_FILE_KEYS = [*_SCRIPT_KEYS, *_SECTIONS]
+WHOLE_FILE_KEYS = [*scripts.KEYS, *_SECTIONS]
 KEYS = [*OBJECT_KEYS, *WHOLE_FILE_KEYS]
 
 # With sections, these stand at the top too. They are attributes that each object has a copy of.
@@ -52,6 +52,8 @@ class Device:
     needs: list[Need]
     script: Path | None = None
     sensors: list[DeviceSensor] = field(default_factory=list)
+    script_values: list[ScriptValue] = field(default_factory=list)
+    on_pico: tuple[str, ...] = ()  # modules that the script imports, and no image holds
 
     @property
     def has_sections(self) -> bool:
@@ -95,20 +97,22 @@ def from_keys(keys: Mapping[str, object], where: str, folder: Path = Path()) -> 
 
 
 def _build(keys: dict[str, object], folder: Path) -> Device:
-    script, options = _script({key: keys.pop(key) for key in _SCRIPT_KEYS if key in keys}, folder)
+    script = scripts.from_keys({key: keys.pop(key) for key in scripts.KEYS if key in keys}, folder)
+    options = dict(script.options)
     fitted = _sensors(keys.pop("sensors", {}))
     if fitted:
         options["sensors"] = [each.document() for each in fitted]
     if "objects" in keys:
         objects = _sections(keys.pop("objects"), keys)
     else:
-        objects = [build_object("", _with_implicit_object(keys, fitted, script))]
+        objects = [build_object("", _with_implicit_object(keys, fitted, script.path))]
         objects[0].options.update(options)
         options = objects[0].options
     sensors.refuse_shared_identifiers(fitted, objects)
     found = [needs.of_object(each) for each in objects] + [each.need() for each in fitted]
+    found += script.needs
     needs.check(found)
-    return Device(objects, options, found, script, fitted)
+    return Device(objects, options, found, script.path, fitted, script.values, script.on_pico)
 
 
 def _sensors(sections: object) -> list[DeviceSensor]:
@@ -130,18 +134,6 @@ def _with_implicit_object(
         return keys
     first = {"id": identifiers.spell(fitted[0].values[0].identifier)} if fitted else {}
     return {"pins": {}, **first, **keys, "object": "adda"}
-
-
-def _script(keys: dict[str, object], folder: Path) -> tuple[Path | None, dict[str, Any]]:
-    if "script" not in keys:
-        if keys:
-            raise MaxiError('values needs a script, like script = "logic.py"')
-        return None, {}
-    script = folder / str(keys["script"])
-    if not os.path.isfile(script):  # `Path.is_file` raises for a name that is too long
-        raise MaxiError(f"script: there is no file {script}")
-    with located("values"):
-        return script, {"values": named_values(keys.get("values", {}))}
 
 
 def _sections(sections: object, top: dict[str, object]) -> list[DeviceObject]:

@@ -25,7 +25,6 @@ LEVELS = {str(round(100 * step / 7)): step for step in range(8)}
 
 _UNITS_MS = {"": 1000, "ms": 1, "s": 1000, "min": 60_000}
 _MULTIPLIERS = (1, 10, 100, 1000)
-_MOST_VALUES = 8
 _STEPS_TO_63_PERCENT = 5.4
 
 
@@ -291,23 +290,6 @@ def data_type(field: Field, unsigned: Field | None) -> Key:
         return datatypes.stored_name(words.get(given[field[0]], field), sign) or "UNDEF"
 
     return Listed(key, named)
-
-
-def named_values(value: object) -> dict[str, list[object]]:
-    """For a script: each name with an identifier and a data type."""
-    if not isinstance(value, dict) or len(value) > _MOST_VALUES:
-        raise MaxiError(f"use a [values] section with up to {_MOST_VALUES} lines")
-    named: dict[str, list[object]] = {}
-    for name, each in value.items():
-        if not isinstance(each, str) or len(each.split()) != 2:
-            raise _refuse(each, f'an identifier and a data type, like {name} = "Q0001 TIME"')
-        spelling, type_name = each.split()
-        parsed = identifiers.parse(spelling)
-        named[name] = [
-            parsed.hex(),
-            datatypes.signature_of(type_name) | identifiers.id_check(parsed),
-        ]
-    return named
 
 
 def raw_words(value: object) -> Settings:
