@@ -24,3 +24,43 @@ def sections(objects=OBJECTS, node="room", **top):
 
 def _keys(keys):
     return [f"{key} = {json.dumps(each, separators=(', ', ' = '))}" for key, each in keys.items()]
+
+
+# Each of the kinds that `OBJECTS` lacks, as part of a bus file.
+FURNISHED = """
+[nodes.room.objects.rocker]
+object = "lamp"
+id = "Q0004"
+pins = { input_0 = 2 }
+[nodes.room.objects.blind]
+object = "blind"
+id = "Q0301"
+subscribe = "Q0004"
+travel_time = "4 s"
+pins = { output_0 = 8, output_1 = 9 }
+[nodes.room.objects.strip]
+object = "lamp"
+id = "Q0105"
+subscribe = "Q0005"
+strip = "ws2812"
+pixels = 3
+pins = { output_0 = 10 }
+[nodes.room.sensors.air]
+driver = "sht4x"
+sda = 4
+scl = 5
+temperature = "RM1T1"
+humidity = "RM1M1"
+[nodes.room.sensors.sun]
+driver = "bh1750"
+sda = 4
+scl = 5
+illuminance = "RM1R1"
+"""
+METER = """
+[nodes.cellar.sensors.mains]
+driver = "pulses"
+pin = 7
+start = 123456.789
+energy = "EL1E1"
+"""

@@ -87,6 +87,8 @@ def verify(
         changes = plan.compare(master, entries, matches)
     for change in changes:
         _report_change(as_json, change)
+    for name, keys in plan.only_by_flashing(entries).items():
+        remark(f"{name}: only maxi flash can set {', '.join(keys)}, so that is not verified.")
     paired = {each.address for each in matches.values()}
     extras = [each for each in objects if not each.is_adapter and each.address not in paired]
     extras = [] if described.is_one_device else extras
@@ -117,7 +119,8 @@ def backup(
         saved = backups.collect(master, entries, remark)
         write_whole(output, busfiles.to_text(master.connection.speed, saved).encode())
     for name, names in lacking.items():
-        remark(f"{name}: the backup lacks {', '.join(names)}; keep {file} too.")
+        remark(f"{name}: the backup lacks {', '.join(names)}, which only maxi flash can set; "
+            f"keep {file} too.")
     report(
         as_json,
         {"file": str(output), "nodes": len(saved)},

@@ -53,7 +53,8 @@ def mqtt(
     devices = discovery.by_slug(found, str(file))
     for node, device in devices.items():
         keys = ", ".join(each.key for each in device.entities)
-        note = " (written with password 1)" if device.node.offer.is_written else ""
+        is_written = device.node.offer.is_written and device.name == device.node.name
+        note = " (written with password 1)" if is_written else ""
         print(f"{topics.root}/{node}: {keys}{note}", flush=True)
     for each in unreachable:
         remark(f"{each} is left out: it needs an id or a serial.")

@@ -36,7 +36,7 @@ Target = Annotated[str, typer.Argument(metavar="ID", help="Or a name in --file, 
 @app.command(context_settings={"ignore_unknown_options": True})  # a value may be negative
 def send(
     target: Target,
-    value: Annotated[str, typer.Argument(help="Like on, off, 40%, '#ff8000', 0100 or 21.5.")],
+    value: Annotated[str, typer.Argument(help="Like on, off, 40%, stop, '#ff8000', 0100 or 21.5.")],
     data_type: Annotated[str | None, typer.Option("--type", help="By default, a lamp's.")] = None,
     bits: Annotated[int | None, typer.Option(help="20, 36, or more.")] = None,
     file: NamesFile = None,
@@ -47,9 +47,11 @@ def send(
     """Publish a value."""
     names = names_in(file)
     identifier = names.identifier(target)
-    plain = human_values.to_telegram(
-        identifier, value, data_type or names.data_type(identifier), bits
-    )
+    if not data_type:
+        data_type, bits = names.data_type(identifier), bits or names.bits(identifier)
+    if names.is_blind(identifier):
+        value = human_values.for_blind(value)
+    plain = human_values.to_telegram(identifier, value, data_type, bits)
     with master_on(bus, speed) as master:
         master.connection.send(plain)
     sent = telegrams.describe(0, 0, plain)
@@ -73,7 +75,7 @@ def poll(
         answer = master.poll(identifier)
     if not answer:
         raise NodeError(
-            f"{target} does not answer: it is missing, has no valid value yet, or is a lamp"
+            f"{target} does not answer: it is missing, has no valid value yet, or is a lamp or a blind"
         )
     record = names.record(answer)
     report(as_json, record, " ".join(filter(None, [answer.id, answer.meaning(), record["unit"]])))

@@ -12,7 +12,7 @@ from maxi.attributes import fields, serial
 from maxi.attributes.table import Attributes
 from maxi_tools.errors import MaxiError, located
 from maxi_tools.files import devices
-from maxi_tools.files.devices import Device, DeviceObject, values, wiring
+from maxi_tools.files.devices import Device, DeviceObject, ScriptValue, SensorValue, values, wiring
 from maxi_tools.files.textfiles import read_toml, refuse_unknown_keys
 from maxi_tools.notation import identifiers, speeds
 
@@ -24,7 +24,7 @@ MOST_CHARACTERS = 2_000_000
 _STAND_IN_PINS = {"input_0": 0, "output_0": 1, "output_4": 2, "output_5": 3}
 
 ENTITIES = (
-    *("light", "button", "sensor", "keys", "lock"),
+    *("light", "button", "sensor", "keys", "lock", "blind"),
     *(f"{side}-{pin}" for side in ("input", "output") for pin in range(4)),
 )
 
@@ -50,14 +50,21 @@ class Sharing:
         return {key: each for key, each in asdict(self).items() if each not in (None, False)}
 
 
-def _entities(value: object) -> tuple[str, ...]:
+def value_name(value: SensorValue | ScriptValue) -> str:
+    """Within its node: its section and its key, like `air.temperature` or `values.heater`."""
+    if isinstance(value, SensorValue):
+        return f"{value.sensor}.{value.quantity}"
+    return f"values.{value.name.lower()}"
+
+
+def _entities(value: object, choices: Sequence[str] = ENTITIES) -> tuple[str, ...]:
     if values.word(value) == "none":
         return ()
     names = value if isinstance(value, list) else str(value).replace(";", ",").split(",")
-    known = {name.replace("-", ""): name for name in ENTITIES}
+    known = {values.word(name).replace("-", ""): name for name in choices}
     for name in names:
         if values.word(name).replace("-", "") not in known:
-            raise MaxiError(f"{name!r} will not do; use {values.either([*ENTITIES, 'none'])}")
+            raise MaxiError(f"{name!r} will not do; use {values.either([*choices, 'none'])}")
     return tuple({known[values.word(name).replace("-", "")]: None for name in names})
 
 
@@ -81,6 +88,7 @@ class Entry:
     unit: str = ""
     position_m: float = 0
     sharing: Sharing = Sharing()
+    chosen_values: tuple[str, ...] | None = None  # by the node's `entities`, if it has that
 
     @property
     def object(self) -> DeviceObject:
@@ -94,6 +102,14 @@ class Entry:
     @property
     def has_neighbours(self) -> bool:
         return len(self.device.objects) > 1
+
+    @property
+    def is_bare(self) -> bool:
+        """It is there only so that a node of sensors or a script can be found, and tell errors."""
+        device, options = self.device, self.object.options
+        has_no_pins = all(options.get(side) == gpios for side, gpios in wiring.UNCONNECTED.items())
+        is_idle = self.object.kind == "adda" and has_no_pins and "adc_channel" not in options
+        return is_idle and not device.has_sections and bool(device.sensors or device.script)
 
     @property
     def heading(self) -> str:
@@ -186,13 +202,22 @@ def _entries(name: str, given: dict[str, Any], speed: int, path: Path) -> list[E
     device = build({"speed": speeds.name(speed)} | keys, where, folder)
     if device.speed() != speed:
         raise MaxiError(f"{where}: speed differs from the bus's; remove it")
+    chosen = None
+    if "entities" in given:
+        published = [each for each in device.script_values if each.is_published]
+        measured = [each for sensor in device.sensors for each in sensor.values]
+        names = [*map(value_name, measured), *map(value_name, published)]
+        with located(f"{where}: entities"):
+            named = _entities(given["entities"], [*ENTITIES, *names])
+        chosen = tuple(each for each in named if each in names)
+        given = given | {"entities": [each for each in named if each not in names]}
     entries = []
     for place, each in enumerate(device.objects):
         own = given | shown.get(each.name, {})
         unit = str(own.get("unit", ""))
         if not (name + unit).isprintable():
             raise MaxiError(f"{where}: a name or a unit may hold only printable characters")
-        entries.append(Entry(name, device, place, unit, position_m, _sharing(own, where)))
+        entries.append(Entry(name, device, place, unit, position_m, _sharing(own, where), chosen))
     return entries
 
 
@@ -212,6 +237,7 @@ def _without_pins(keys: Mapping[str, Any], where: str, folder: Path) -> Device:
     blanks = {name: {"object": "blank"} for name in sections}
     node = devices.from_keys({**keys, "objects": blanks}, where, folder)
     objects = []
+    keys = {key: each for key, each in keys.items() if key != "sensors"}  # they have real pins
     for place, (name, own) in enumerate(sections.items()):
         among_blanks = blanks | {name: own | {"pins": _STAND_IN_PINS}}
         built = devices.from_keys({**keys, "objects": among_blanks}, where, folder).objects[place]

@@ -8,6 +8,7 @@ from maxi.wire.identifier import network
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import NodeError, PasswordError
 from maxi_tools.installation.address import Address
+from maxi_tools.installation.reports import report_in
 from maxi_tools.notation.telegrams import Telegram
 
 LOCKOUT = "it refuses every write for 5 minutes, and each try starts that time again"
@@ -36,7 +37,8 @@ class Master:
         for _ in range(_TRIES):
             connection.send(header)
             for heard in connection.listen(connection.patience_s(_EXCHANGE_BYTES)):
-                if heard.ok and not (heard.poll or heard.is_can) and heard.hex.startswith(start):
+                is_answer = heard.ok and not (heard.poll or heard.is_can or report_in(heard))
+                if is_answer and heard.hex.startswith(start):
                     return heard
         return None
 

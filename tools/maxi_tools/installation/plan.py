@@ -24,7 +24,15 @@ from maxi_tools.notation import identifiers
 _ORDER = (14, 15, 9, 10, 11, 5, 7, 8, 6, 4, 12)
 
 # Options that have another name than their key.
-_KEYS = {"inputs": "pins", "outputs": "pins", "pwm_hz": "pwm"}
+_KEYS = {
+    "inputs": "pins",
+    "outputs": "pins",
+    "pwm_hz": "pwm",
+    "colour_order": "strip",
+    "script_pins": "script",
+    "interlock": "the blind's interlock",
+}
+_USUAL_ORDERS = ("grb", "grbw")  # `strip` alone gives these
 
 
 @dataclass
@@ -173,7 +181,11 @@ def only_by_flashing(entries: list[Entry]) -> dict[str, list[str]]:
 def _flashed_keys(entry: Entry) -> set[str]:
     options = entry.object.options.keys() - {"values"}
     names = {"source" if name.startswith("adc_") else _KEYS.get(name, name) for name in options}
+    names -= {"pins"} if entry.is_bare else set()
     names |= {"script"} if entry.device.script else set()
+    names |= {"sensors"} if entry.device.sensors else set()
+    if entry.object.options.get("colour_order") not in (None, *_USUAL_ORDERS):
+        names.add("colour_order")
     return names | (set() if entry.attributes[fields.FAST_POLL] else {"fast_poll"})
 
 

@@ -20,6 +20,8 @@ SHARED = (14, 15)  # the maker's own, which a node has once for all its objects 
 SETTINGS = (4, 5, 6, 7, 8, 9, 10, 11, 12, *SHARED)
 OUTLINE = (fields.PUBLISHER_ID, fields.OBJECT_BASE[0], fields.OBJECT_SPECIFICATION)
 
+SENSOR_FAILED = "sensor failed"
+
 _ANSWER_BYTES = 13
 _SPREAD_S = 0.75
 
@@ -55,7 +57,7 @@ def error_names(word: int) -> list[str]:
     # No value is both, so that is how a sensor's driver says that it has none.
     if names.keys() >= {errors.VALUE_TOO_LOW, errors.VALUE_TOO_HIGH}:
         del names[errors.VALUE_TOO_HIGH]
-        names[errors.VALUE_TOO_LOW] = "sensor failed"
+        names[errors.VALUE_TOO_LOW] = SENSOR_FAILED
     return list(names.values())
 
 

@@ -19,6 +19,11 @@ def to_telegram(identifier: str, text: str, data_type: str | None, bits: int | N
     return telegrams.parse_hex(telegrams.compose(identifier, data_type, value, bits))
 
 
+def for_blind(text: str) -> str:
+    """Up and Down are steps, and two of those in quick succession would count as a held button."""
+    return {"up": "on", "down": "off"}.get(text.strip().lower(), text)
+
+
 def _value(text: str, family: str) -> object:
     if family in ("ASCII", "UNICODE", "PATTERN", "UNDEF"):
         return text
@@ -34,7 +39,7 @@ def _value(text: str, family: str) -> object:
         if re.fullmatch("#([0-9a-f]{2}){3,4}", word):
             return {"levels": list(bytes.fromhex(word[1:]).ljust(4, b"\0"))}
         if amount is None:
-            return word
+            return "back" if word == "stop" else word  # §7e.7.1
         if not (text.endswith("%") and 0 <= amount <= 1):
             raise MaxiError(f"a lamp cannot be {text}; use on, off, 0% to 100%, or like #ff8000")
         return {"levels": [round(255 * amount)] * 4} if amount else "off"

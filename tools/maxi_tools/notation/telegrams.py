@@ -64,7 +64,7 @@ class Telegram:
         if isinstance(value, dict):
             return ", ".join(f"{name} {each}" for name, each in value.items())
         if isinstance(value, float):
-            return f"{value:g}"
+            return f"{value:.0f}" if 1e6 <= abs(value) < 1e12 else f"{value:g}"  # a meter's digits
         if isinstance(value, str):
             # Text from the bus must not be able to steer a terminal.
             return repr(value) if (self.type or "").startswith(("ASCII", "UNICODE")) else value

@@ -10,7 +10,10 @@ from maxi_tools.sim.bus import Bus
 from maxi_tools.sim.node import Node
 from maxi_tools.sim.node_object import NodeObject
 
-HELP = "press NAME [INPUT [SECONDS]], analog NAME VALUE, cycle NAME, unplug NAME, plug NAME or quit"
+HELP = (
+    "press NAME [INPUT [SECONDS]], analog NAME VALUE, sensor NAME SENSOR QUANTITY VALUE, "
+    "cycle NAME, unplug NAME, plug NAME or quit"
+)
 
 
 class Console:
@@ -68,6 +71,11 @@ class Console:
             objects[name].press(int(number), min(float(seconds), 60))
         elif verb == "analog":
             objects[name].set_analog(*map(float, numbers))
+        elif verb == "sensor":
+            sensor, quantity, text = numbers
+            number = float(text.replace(",", "."))
+            whole = int(number) if number.is_integer() else number  # as pulses must be
+            self._nodes[name].set_sensor(sensor, **{quantity: whole})
         elif verb == "cycle":
             self._nodes[name].power_cycle()
         elif verb == "unplug":

@@ -51,7 +51,8 @@ class Backend(ABC):
     async def run(self) -> None:
         """Until it is cancelled. It raises what ends the bus's thread, like a script's error."""
         ended = asyncio.shield(asyncio.wrap_future(self.line.bus.ended))
-        duties = [ended, asyncio.create_task(self._survey()), asyncio.create_task(self._tick())]
+        work = (self._survey(), self.poller.watch_values(), self._tick())
+        duties = [ended, *map(asyncio.create_task, work)]
         try:
             await asyncio.gather(*duties)
         finally:

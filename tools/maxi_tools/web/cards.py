@@ -7,6 +7,7 @@ from maxi_tools.installation.live.roster import Roster
 from maxi_tools.installation.model import features
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.installation.model.profile import SECOND_BUTTON
+from maxi_tools.web import value_cards
 
 Card = dict[str, Any]
 Parts = dict[str, Any]  # by the names of the modules in static/parts
@@ -55,6 +56,9 @@ def _plot(measured: features.Measurement, _: KnownNode) -> Parts:
 # In their order on a card.
 PARTS: dict[type[features.Feature], Callable[[Any, KnownNode], Parts]] = {
     features.Light: _lamp,
+    features.Blind: lambda blind, node: {
+        "blind": {"settable": bool(node.offer.route or blind.command_id)}
+    },
     features.Buttons: _buttons,
     features.Keys: lambda keys, _: {"keypad": {"rows": keys.rows, "columns": keys.columns}},
     features.Measurement: _plot,
@@ -77,7 +81,8 @@ def lay_out(roster: Roster, is_simulated: bool) -> list[Card]:
         for entry in roster.entries
     ]
     others = sorted((node for node in nodes if not node.entry), key=lambda node: node.name)
-    return cards + [_card(node, is_simulated) for node in others]
+    cards += [_card(node, is_simulated) for node in others]
+    return cards + [value_cards.card_of(known, is_simulated) for known, _ in roster.values()]
 
 
 def state_of(node: KnownNode) -> dict[str, Any]:
@@ -85,6 +90,8 @@ def state_of(node: KnownNode) -> dict[str, Any]:
         "errors": node.problems,
         "past_errors": node.past_errors,
         "outputs": node.outputs if node.answers else None,
+        "position": node.position if node.answers else None,
+        "motion": node.motion if node.answers else None,
         "value": node.value,
         "inputs": node.inputs,
         "analog": node.analog,
@@ -96,6 +103,8 @@ def _card(node: KnownNode, is_simulated: bool) -> Card:
     card: Card = {"key": node.key, "name": node.name, "section": "others", "parts": {}}
     if not (profile := node.profile):
         return card | {"about": "reading its settings"}
+    if node.entry and node.entry.is_bare and node.values:  # it shows only while it has errors
+        return card | {"section": "signals", "about": "the node itself", "is_bare": True}
     about = [str(profile.address or profile.kind)]
     if profile.subscribe not in (None, profile.id):
         about.append(f"follows {profile.subscribe}")
@@ -119,6 +128,6 @@ def _parts(node: KnownNode, is_simulated: bool) -> Parts:
 def _section(node: KnownNode, parts: Parts) -> str:
     if node.offer.place.is_mainly_a_control:
         return "switches"
-    if "lamp" in parts:
+    if parts.keys() & {"lamp", "blind"}:
         return "lamps"
     return "signals" if node.offer.output or parts.keys() - {"value"} else "others"

@@ -3,6 +3,9 @@
 import time
 from typing import Any
 
+from maxi_tools.installation.model.node import KnownNode
+from maxi_tools.installation.model.values import KnownValue
+from maxi_tools.web import value_cards
 from maxi_tools.web.backend import Backend
 from maxi_tools.web.cards import state_of
 from maxi_tools.web.log import Cursor
@@ -38,16 +41,20 @@ class Feed:
         return news
 
     def _new_states(self) -> dict[str, Any]:
-        states = {node.key: state_of(node) for node in self._backend.roster.nodes.values()}
+        roster = self._backend.roster
+        states = {node.key: state_of(node) for node in roster.nodes.values()}
+        states |= {known.key: value_cards.state_of(known, node) for known, node in roster.values()}
         new = {key: state for key, state in states.items() if state != self._states.get(key)}
         self._states.update(new)
         return new
 
     def _new_readings(self) -> dict[str, object]:
         new: dict[str, object] = {}
-        for node in self._backend.roster.nodes.values():
-            last = self._readings.get(node.key, 0)
-            if node.readings and node.readings[-1][0] > last:
-                new[node.key] = [each for each in node.readings if each[0] > last]
-                self._readings[node.key] = node.readings[-1][0]
+        roster = self._backend.roster
+        sources: list[KnownNode | KnownValue] = [known for known, _ in roster.values()]
+        for source in (*roster.nodes.values(), *sources):
+            last = self._readings.get(source.key, 0)
+            if source.readings and source.readings[-1][0] > last:
+                new[source.key] = [each for each in source.readings if each[0] > last]
+                self._readings[source.key] = source.readings[-1][0]
         return new

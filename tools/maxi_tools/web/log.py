@@ -8,6 +8,7 @@ from typing import Any
 from maxi_tools.installation.address import spelled_in
 from maxi_tools.installation.live import routine
 from maxi_tools.installation.model.node import KnownNode
+from maxi_tools.installation.reports import report_in
 from maxi_tools.installation.traffic import Names, errors_in, without_password
 from maxi_tools.notation.telegrams import Telegram
 
@@ -58,6 +59,8 @@ class Log:
         words = [meaning[:_LONGEST_TEXT] + "…" * (len(meaning) > _LONGEST_TEXT), record["unit"]]
         if (errors := errors_in(telegram)) is not None:
             words.append(f"({', '.join(errors) or 'no errors'})")
+        if report := report_in(telegram):
+            words = [str(report)]
         shown = {name: record[name] for name in ("id", "name", "hex", "priority", "ok")}
         text = " ".join(filter(None, words))
         return shown | {"number": number, "at": at, "text": text, "routine": is_routine}

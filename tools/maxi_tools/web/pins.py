@@ -11,11 +11,13 @@ from maxi_tools.connections.streams import SimulatedStream
 from maxi_tools.files.busfiles import BusFile
 from maxi_tools.installation.address import Address
 from maxi_tools.installation.live.line import Line
-from maxi_tools.installation.model.features import PINS, AnalogOutput, Keys, Light, pin_bit
+from maxi_tools.installation.model.features import PINS, AnalogOutput, Blind, Keys, Light, pin_bit
 from maxi_tools.installation.model.features.inputs import analog_input
 from maxi_tools.installation.model.node import KnownNode
+from maxi_tools.installation.model.values import KnownValue
 from maxi_tools.notation import identifiers
 from maxi_tools.sim import server
+from maxi_tools.sim.node import Node
 from maxi_tools.sim.node_object import NodeObject
 
 _DEBOUNCE_S = 0.04
@@ -24,12 +26,15 @@ _ANALOG_OUTPUT = 6
 _WHITES = (2, 3)  # the outputs for cold and warm
 _ANALOG_AT_START = {"celsius": 21.5, "share": 0.5}
 
+_Travel = tuple[float | None, str | None]  # a blind's position and motion
+
 
 class Simulation:
     """Once it is open, only the bus's thread may touch it."""
 
     def __init__(self, described: BusFile) -> None:
         self._bus, nodes = server.build(described)
+        self.nodes: dict[str, Node] = nodes
         self.entries = {
             Address.in_node(identifiers.parse(nodes[each.node].serial), each.place): each
             for each in described.entries
@@ -62,6 +67,10 @@ class Pins:
             node.inputs = sum(pin_bit(number) for number in active if number in PINS)
             node.analog = _ANALOG_AT_START[analog_input(node.described)]
             simulation[node].set_analog(node.analog)
+            for known in node.values:
+                if measured := known.described.measured:
+                    chip = simulation.nodes[known.described.node].sensors.chips[measured.sensor]
+                    known.analog = chip.values.get(measured.quantity)
         self._contacts = {node: node.inputs or 0 for node in nodes}
 
     async def hold(self, node: KnownNode, number: int, released: asyncio.Event) -> None:
@@ -87,12 +96,23 @@ class Pins:
         await self._touch(node, lambda pins: pins.set_analog(value))
         node.analog = value
 
-    async def read_outputs(self) -> None:
-        def read(_: Connection) -> list[list[float]]:
-            return [_outputs(node, self._simulation[node]) for node in self._nodes]
+    async def set_sensor(self, known: KnownValue, number: float) -> None:
+        """What it feels, or for a meter how many more pulses it gets."""
+        value = known.described
+        assert value.measured
+        sensor, key = value.measured.sensor, "pulses" if value.is_total else value.measured.quantity
+        node = self._simulation.nodes[value.node]
+        await self._line.do(lambda _: node.set_sensor(sensor, **{key: number}))
+        known.analog = number
 
-        for node, outputs in zip(self._nodes, await self._line.do(read), strict=True):
+    async def read_outputs(self) -> None:
+        def read(_: Connection) -> list[tuple[list[float], _Travel]]:
+            objects = [(node, self._simulation[node]) for node in self._nodes]
+            return [(_outputs(*each), _travel(*each)) for each in objects]
+
+        for node, (outputs, travel) in zip(self._nodes, await self._line.do(read), strict=True):
             node.outputs, node.inputs = outputs, self._contacts[node]
+            node.position, node.motion = travel
 
     async def _move(self, node: KnownNode, steps: list[tuple[int, bool]], each_s: float) -> None:
         """Simulated time passes after each step, so that a busy PC cannot make one too short."""
@@ -107,6 +127,12 @@ class Pins:
 
     async def _touch(self, node: KnownNode, action: Callable[[NodeObject], None]) -> None:
         await self._line.do(lambda _: action(self._simulation[node]))
+
+
+def _travel(node: KnownNode, pins: NodeObject) -> _Travel:
+    if not (node.offer.find(Blind) and pins.kind == "blind"):
+        return None, None
+    return round(pins.position / 100, 3), None if pins.motion == "stopped" else pins.motion
 
 
 def _outputs(node: KnownNode, pins: NodeObject) -> list[float]:

@@ -11,8 +11,9 @@ from maxi.objects import lampctrl
 from maxi_tools.errors import MaxiError
 from maxi_tools.files.devices import readback
 from maxi_tools.installation import plan
-from maxi_tools.installation.model.features import Light
+from maxi_tools.installation.model.features import Blind, Light
 from maxi_tools.installation.model.node import KnownNode
+from maxi_tools.installation.model.values import KnownValue
 from maxi_tools.notation import identifiers, telegrams
 from maxi_tools.web.backend import Backend, RealBackend, SimulatedBackend
 from maxi_tools.web.trace import trace
@@ -37,7 +38,9 @@ class Requests:
             "contact": self._contact,
             "unforce": self._unforce,
             "analog": self._analog,
+            "pulses": self._pulses,
             "light": self._light,
+            "blind": self._blind,
             "poll": self._poll,
             "scan": self._scan,
             "settings": self._settings,
@@ -97,12 +100,36 @@ class Requests:
         return None
 
     async def _analog(self, request: Request) -> Answer:
-        node, part = self._part(request, "analog")
+        known = self._value(request)
+        part = self._options(known.key if known else self._node(request).key, "analog")
         value = request.get("value")
         if not (isinstance(value, int | float) and part["min"] <= value <= part["max"]):
             raise MaxiError(_UNKNOWN)
         if isinstance(self._backend, SimulatedBackend):
-            await self._backend.controls.set_analog(node, value)
+            pins = self._backend.controls
+            if known:
+                await pins.set_sensor(known, value)
+            else:
+                await pins.set_analog(self._node(request), value)
+        return None
+
+    async def _pulses(self, request: Request) -> Answer:
+        if not ((known := self._value(request)) and isinstance(self._backend, SimulatedBackend)):
+            raise MaxiError(_UNKNOWN)
+        await self._backend.controls.set_sensor(known, self._options(known.key, "pulses")["count"])
+        return None
+
+    async def _blind(self, request: Request) -> Answer:
+        node, _ = self._part(request, "blind")
+        blind, to = node.offer.require(Blind), request.get("to")
+        if not (identifier := node.offer.route or blind.command_id):
+            raise MaxiError(_UNKNOWN)
+        value: object = blind.STOP
+        if to != "stop":
+            percent = 100 if to == "up" else 0 if to == "down" else _whole(to, range(101))
+            value = blind.go_to(percent / 100)
+        plain = telegrams.parse_hex(telegrams.compose(identifier, blind.data_type, value))
+        await self._backend.line.send(plain)
         return None
 
     async def _light(self, request: Request) -> Answer:
@@ -123,8 +150,12 @@ class Requests:
         return None
 
     async def _poll(self, request: Request) -> Answer:
-        node, _ = self._part(request, "poll")
-        await self._backend.line.send(identifiers.parse(node.known.id or ""))
+        if known := self._value(request):
+            self._options(known.key, "poll")
+            identifier = known.described.identifier
+        else:
+            identifier = self._part(request, "poll")[0].known.id or ""
+        await self._backend.line.send(identifiers.parse(identifier))
         return None
 
     async def _scan(self, _: Request) -> Answer:
@@ -152,10 +183,17 @@ class Requests:
 
     def _part(self, request: Request, name: str) -> tuple[KnownNode, Any]:
         node = self._node(request)
-        parts = next(card["parts"] for card in self._backend.cards() if card["key"] == node.key)
-        if name not in parts:
-            raise MaxiError(f"{node.name} has no {name}")
-        return node, parts[name]
+        return node, self._options(node.key, name)
+
+    def _value(self, request: Request) -> KnownValue | None:
+        values = self._backend.roster.values()
+        return next((known for known, _ in values if known.key == request.get("node")), None)
+
+    def _options(self, key: str, part: str) -> dict[str, Any]:
+        card = next(each for each in self._backend.cards() if each["key"] == key)
+        if part not in card["parts"]:
+            raise MaxiError(f"{card['name']} has no {part}")
+        return dict(card["parts"][part])
 
 
 def _whole(value: object, allowed: Container[int]) -> int:

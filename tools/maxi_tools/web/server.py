@@ -1,9 +1,10 @@
 """The page's files and its WebSocket, behind the checks of `access`."""
 
-import os
+import errno
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
+from socket import gaierror
 
 from aiohttp import WSCloseCode, web
 from aiohttp.typedefs import Handler
@@ -37,6 +38,13 @@ _HEADERS = {
 }
 _LONGEST_MESSAGE = 8192  # has room for the longest telegram in hex
 _HEARTBEAT_S = 10
+_WSAEACCES = 10013
+# On Windows these have Winsock's numbers, for which `os.strerror` has no words.
+_REASONS = {
+    errno.EADDRINUSE: "Address already in use",
+    errno.EADDRNOTAVAIL: "that is no address of this computer",
+    **dict.fromkeys((errno.EACCES, _WSAEACCES), "Permission denied"),
+}
 
 
 @asynccontextmanager
@@ -48,15 +56,19 @@ async def serve(backend: Backend, access: Access, port: int) -> AsyncIterator[st
         try:
             await web.TCPSite(runner, access.host, port).start()
         except (OSError, UnicodeError) as error:
-            number = getattr(error, "errno", None) or 0
-            reason = os.strerror(number) if number > 0 else "no such address"
             raise MaxiError(
-                f"cannot listen on {access.host}, port {port}: {reason}; "
+                f"cannot listen on {access.host}, port {port}: {_reason(error)}; "
                 "check --host, or try --port 0"
             ) from None
         yield access.address(runner.addresses[0][1])
     finally:
         await runner.cleanup()
+
+
+def _reason(error: OSError | UnicodeError) -> str:
+    if not isinstance(error, OSError) or isinstance(error, gaierror):
+        return "no such address"
+    return _REASONS.get(error.errno or 0) or error.strerror or "no such address"
 
 
 class _Site:

@@ -1,6 +1,7 @@
 """A node as a device of Home Assistant: the entities that each kind of feature becomes."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 from maxi_tools.bridges.mqtt import entities
@@ -30,6 +31,7 @@ def _one(entity: Callable[[str, Any, KnownNode], Entity]) -> _Maker:
 # A kind that has nothing `shareable` needs no row.
 ENTITIES: dict[type[features.Feature], _Maker] = {
     features.Light: _one(Light),
+    features.Blind: _one(entities.Cover),
     features.Buttons: _buttons,
     features.Lock: _one(entities.Lock),
     features.OnOffOutputs: _one(entities.Switch),
@@ -39,10 +41,14 @@ ENTITIES: dict[type[features.Feature], _Maker] = {
 }
 
 
+@dataclass
 class Device:
-    def __init__(self, node: KnownNode) -> None:
-        self.node = node
-        self.entities: list[Entity] = []
-        for name in node.offer.shared:
-            feature = node.offer.shareable[name]
-            self.entities += ENTITIES[type(feature)](name, feature, node)
+    node: KnownNode  # the object that tells whether it is available
+    name: str
+    model: str
+    entities: list[Entity] = field(default_factory=list)
+
+
+def entities_of(node: KnownNode) -> list[Entity]:
+    shared = {name: node.offer.shareable[name] for name in node.offer.shared}
+    return [e for name, each in shared.items() for e in ENTITIES[type(each)](name, each, node)]

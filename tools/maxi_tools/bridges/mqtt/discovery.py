@@ -7,10 +7,9 @@ from binascii import crc32
 from importlib.metadata import version
 from typing import Any
 
-from maxi_tools.bridges.mqtt.devices import Device
-from maxi_tools.bridges.mqtt.entities import Config, Event, Output
+from maxi_tools.bridges.mqtt.devices import Device, entities_of
+from maxi_tools.bridges.mqtt.entities import Config, Event, Reading
 from maxi_tools.errors import MaxiError
-from maxi_tools.files.busfiles import Entry
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.notation import identifiers
 
@@ -23,6 +22,7 @@ _DISTRIBUTION = "maxi-node"
 # names can be another's. A discovery topic may have no dot.
 _JOINT = "."
 _JOINT_IN_DISCOVERY = "-OBJECT-"
+_JOINT_OF_VALUE = "-VALUE-"
 
 
 def slug(name: str) -> str:
@@ -67,22 +67,43 @@ class Topics:
 def by_slug(nodes: list[KnownNode], where: str) -> dict[str, Device]:
     found: dict[str, Device] = {}
     for node in nodes:
-        section = node.described.object.name
-        name = slug(node.described.node) + (_JOINT + slug(section) if section else "")
-        if name in found:
-            raise MaxiError(
-                f"{where}: {found[name].node.name} and {node.name} would both be {name} "
-                "in a topic; rename one"
-            )
-        found[name] = Device(node)
+        for name, device in _devices(node).items():
+            if name in found:
+                raise _clash(found[name].name, device.name, name, where)
+            found[name] = device
+        keys: dict[str, str] = {}
+        for value in (each.described for each in node.values):
+            if keys.setdefault(key := _key(value.name), value.full_name) != value.full_name:
+                raise _clash(keys[key], value.full_name, key, where)
     return found
+
+
+def _devices(node: KnownNode) -> dict[str, Device]:
+    """Values are the whole node's. If that is one object, they join the object's device."""
+    entry, found = node.described, {}
+    whole, section = slug(entry.node), entry.object.name
+    if own := entities_of(node):
+        name = whole + (_JOINT + slug(section) if section else "")
+        found[name] = Device(node, entry.name, f"Max-i {entry.object.kind.upper()}", own)
+    if node.values:
+        device = found.setdefault(whole, Device(node, entry.node, "Max-i node"))
+        device.entities += [Reading(_key(each.described.name), each) for each in node.values]
+    return found
+
+
+def _key(value_name: str) -> str:
+    return _JOINT.join(map(slug, value_name.split(".", 1)))
+
+
+def _clash(first: str, second: str, name: str, where: str) -> MaxiError:
+    return MaxiError(f"{where}: {first} and {second} would both be {name} in a topic; rename one")
 
 
 def announcements(devices: dict[str, Device], topics: Topics) -> dict[str, Config]:
     origin = {"name": _DISTRIBUTION, "sw_version": version(_DISTRIBUTION)}
     return {
         topics.config(node): {
-            "device": _device(node, device.node.described, topics),
+            "device": _device(node, device, topics),
             "origin": origin,
             "availability": [{"topic": topics.status}, {"topic": topics.availability(node)}],
             "availability_mode": "all",
@@ -109,29 +130,28 @@ def retraction(announced: str, config: Config) -> Config | None:
     return config | {"components": config["components"] | gone} if gone else None
 
 
-def _device(node: str, entry: Entry, topics: Topics) -> Config:
-    device = {
-        "identifiers": [f"{topics.root}/{node}"],
-        "name": entry.name,
-        "model": f"Max-i {entry.object.kind.upper()}",
-    }
-    if entry.serial:
-        device["serial_number"] = identifiers.spell(entry.serial).removeprefix("serial:")
-    return device
+def _device(node: str, device: Device, topics: Topics) -> Config:
+    config = {"identifiers": [f"{topics.root}/{node}"], "name": device.name, "model": device.model}
+    if serial := device.node.described.serial:
+        config["serial_number"] = identifiers.spell(serial).removeprefix("serial:")
+    return config
 
 
 def _components(node: str, device: Device, topics: Topics) -> dict[str, Config]:
     components = {}
+    # An entity keeps its name when its node gets a sensor.
+    is_alone = sum(not isinstance(each, Reading) for each in device.entities) == 1
     for entity in device.entities:
         key = entity.key
-        is_main = len(device.entities) == 1 or key in ("light", "lock", "sensor")
-        components[key] = config = {
+        name = None if is_alone or key in ("light", "lock", "sensor") else key.replace("-", " ")
+        name = entity.name if isinstance(entity, Reading) else name
+        state_topic = (topics.event if isinstance(entity, Event) else topics.state)(node, key)
+        components[key.replace(_JOINT, _JOINT_OF_VALUE)] = {
             "platform": entity.platform,
             "unique_id": f"{topics.root}/{node}/{key}",
-            "name": None if is_main else key.replace("-", " ").capitalize(),  # None: the device's
-            "state_topic": (topics.event if isinstance(entity, Event) else topics.state)(node, key),
+            "name": name and name.capitalize(),  # None: the device's
+            **dict.fromkeys(entity.state_keys, state_topic),
             **entity.config(),
+            **dict.fromkeys(entity.command_keys, topics.command(node, key)),
         }
-        if isinstance(entity, Output):
-            config["command_topic"] = topics.command(node, key)
     return components

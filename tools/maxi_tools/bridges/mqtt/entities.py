@@ -1,11 +1,13 @@
 """Home Assistant's entities: from a node's state to a payload, and from a payload to a command."""
 
+import json
 import re
 from typing import Any, Generic, TypeVar
 
 from maxi_tools.errors import MaxiError
 from maxi_tools.installation.model import features
 from maxi_tools.installation.model.node import KnownNode
+from maxi_tools.installation.model.values import KnownValue
 from maxi_tools.notation.telegrams import Telegram
 
 Config = dict[str, Any]
@@ -18,6 +20,9 @@ _HOLD_GAP_S = 0.3  # a held button repeats its step every 80 ms (§7e.7.1)
 
 class Entity:
     platform: str
+    # The keys of its announcement that name its topics.
+    state_keys: tuple[str, ...] = ("state_topic",)
+    command_keys: tuple[str, ...] = ()
 
     def __init__(self, key: str) -> None:
         self.key = key  # its level in a topic
@@ -39,6 +44,8 @@ class Stateful(Entity, Generic[F]):
 
 
 class Output(Stateful[F]):
+    command_keys: tuple[str, ...] = ("command_topic",)
+
     def command(self, payload: str) -> list[object]:
         """The values to send, in the feature's data type."""
         raise NotImplementedError
@@ -80,6 +87,35 @@ class Lock(Output[features.Lock]):
         return [self._feature.command(self._node.consumed, opens=payload == "UNLOCK")]
 
 
+class Cover(Output[features.Blind]):
+    platform = "cover"
+    state_keys = ("state_topic", "position_topic")
+    command_keys = ("command_topic", "set_position_topic")
+
+    def config(self) -> Config:
+        return {
+            "device_class": "blind",
+            "value_template": "{{ value_json.state }}",
+            "position_template": "{{ value_json.position }}",
+        }
+
+    def state(self) -> str | None:
+        node = self._node
+        if node.outputs is None or node.position is None:
+            return None
+        percent = round(100 * node.position)
+        state = node.motion or ("open" if percent else "closed")
+        return json.dumps({"state": state, "position": percent})
+
+    def command(self, payload: str) -> list[object]:
+        if payload == "STOP":
+            return [self._feature.STOP]
+        percent = {"OPEN": "100", "CLOSE": "0"}.get(payload, payload)
+        if not re.fullmatch("100|[0-9]{1,2}", percent):
+            raise MaxiError("use OPEN, CLOSE, STOP, or a position from 0 to 100")
+        return [self._feature.go_to(int(percent) / 100)]
+
+
 class BinarySensor(Stateful[features.Contacts]):
     platform = "binary_sensor"
 
@@ -93,19 +129,40 @@ class Sensor(Stateful[features.Measurement]):
 
     def config(self) -> Config:
         measured = self._feature
-        # Reading a file flattens m³ to m3.
-        unit = re.sub(r"(?<=m)[23]\b", lambda power: "²³"[int(power[0]) - 2], measured.unit.strip())
-        config = {
-            "state_class": "measurement",
-            "unit_of_measurement": unit or None,
-            "device_class": measured.quantity,  # Home Assistant has the same names for them
-            "suggested_display_precision": measured.decimals,
-        }
-        return {key: each for key, each in config.items() if each is not None}
+        return _sensor("measurement", measured.unit, measured.quantity, measured.decimals)
 
     def state(self) -> str:
         value = self._node.value
         return f"{value:.7g}" if isinstance(value, float) else _UNKNOWN
+
+
+class Reading(Entity):
+    """A sensor's quantity, or a script's value."""
+
+    def __init__(self, key: str, known: KnownValue) -> None:
+        super().__init__(key)
+        self._known = known
+        self._described = value = known.described
+        self.platform = "binary_sensor" if value.form == "bool" else "sensor"
+        self.name = value.name.removeprefix("values.").replace(".", " ").replace("_", " ")
+        # Home Assistant 2025.4 has no litres for gas.
+        self._is_in_m3 = (value.quantity, value.unit) == ("gas", "L")
+
+    def config(self) -> Config:
+        value = self._described
+        if value.form != "number":
+            return {}
+        unit, decimals = ("m³", 3) if self._is_in_m3 else (value.unit, value.decimals)
+        state_class = value.measured.state_class if value.measured else "measurement"
+        return _sensor(state_class, unit, value.quantity, decimals)
+
+    def state(self) -> str:
+        if (number := self._known.value) is None:
+            return _UNKNOWN
+        if self._described.form == "bool":
+            return _on_or_off(number)
+        digits = 15 if self._described.is_total or abs(number) >= 1e6 else 7
+        return f"{number / (1000 if self._is_in_m3 else 1):.{digits}g}"
 
 
 class Button(Event):
@@ -152,6 +209,18 @@ class Keys(Event):
     def happening(self, telegram: Telegram) -> Config | None:
         code = self._keys.code_in(telegram)
         return None if code is None else {"event_type": self._types[code]}
+
+
+def _sensor(state_class: str, unit: str, quantity: str | None, decimals: int | None) -> Config:
+    # Reading a file flattens m³ to m3.
+    unit = re.sub(r"(?<=m)[23]\b", lambda power: "²³"[int(power[0]) - 2], unit.strip())
+    config = {
+        "state_class": state_class,
+        "unit_of_measurement": unit or None,
+        "device_class": quantity,  # Home Assistant has the same names for them
+        "suggested_display_precision": decimals,
+    }
+    return {key: each for key, each in config.items() if each is not None}
 
 
 def _pin(key: str) -> int:

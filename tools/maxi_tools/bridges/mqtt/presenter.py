@@ -7,7 +7,7 @@ from typing import Protocol
 
 from maxi_tools.bridges.mqtt.devices import Device
 from maxi_tools.bridges.mqtt.discovery import OFFLINE, ONLINE, Topics
-from maxi_tools.bridges.mqtt.entities import Event, Output, Stateful
+from maxi_tools.bridges.mqtt.entities import Entity, Event, Output, Reading, Stateful
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import MaxiError
 from maxi_tools.installation.live.follower import Follower
@@ -34,7 +34,9 @@ class Presenter:
     ) -> None:
         self._topics = topics
         self._sink = sink
-        self._shown = {each.node: (name, each.entities) for name, each in devices.items()}
+        self._shown: dict[KnownNode, dict[str, list[Entity]]] = {}  # by the names of its devices
+        for name, each in devices.items():
+            self._shown.setdefault(each.node, {})[name] = each.entities
         self._outputs = {
             topics.command(name, entity.key): (device.node, entity)
             for name, device in devices.items()
@@ -51,17 +53,19 @@ class Presenter:
 
     def show_state(self, node: KnownNode) -> None:
         """States go first, so that none from an earlier run is ever shown as present."""
-        name, entities = self._shown[node]
-        for entity in entities if node.answers else ():
-            if isinstance(entity, Stateful) and (state := entity.state()):
-                self._sink.retain(self._topics.state(name, entity.key), state)
-        self._sink.retain(self._topics.availability(name), ONLINE if node.answers else OFFLINE)
+        for name, entities in self._shown[node].items():
+            for entity in entities:
+                if isinstance(entity, Reading):
+                    self._sink.retain(self._topics.state(name, entity.key), entity.state())
+                elif node.answers and isinstance(entity, Stateful) and (state := entity.state()):
+                    self._sink.retain(self._topics.state(name, entity.key), state)
+            self._sink.retain(self._topics.availability(name), ONLINE if node.answers else OFFLINE)
 
     def show_message(self, node: KnownNode, telegram: Telegram) -> None:
-        name, entities = self._shown[node]
-        for entity in entities:
-            if isinstance(entity, Event) and (event := entity.happening(telegram)):
-                self._sink.emit(self._topics.event(name, entity.key), json.dumps(event))
+        for name, entities in self._shown[node].items():
+            for entity in entities:
+                if isinstance(entity, Event) and (event := entity.happening(telegram)):
+                    self._sink.emit(self._topics.event(name, entity.key), json.dumps(event))
 
     def remark(self, text: str) -> None:
         self._sink.remark(text)

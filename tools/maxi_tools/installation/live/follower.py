@@ -1,11 +1,12 @@
 """Follows the nodes of a bus file. It has no thread or clock, and no silent node holds it up."""
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import BusError, MaxiError, NodeError
 from maxi_tools.installation.live.inquiry import Inquiry, Observer
+from maxi_tools.installation.live.value_inquiry import ValueInquiry
 from maxi_tools.installation.master import Writer
 from maxi_tools.installation.model.news import Directory
 from maxi_tools.installation.model.node import KnownNode
@@ -23,7 +24,7 @@ class Follower:
 
     def __init__(
         self,
-        nodes: Iterable[KnownNode],
+        nodes: Collection[KnownNode],
         observer: Observer,
         interval_s: float,
         password: Callable[[int], int],
@@ -34,7 +35,9 @@ class Follower:
         self._inquiries = {
             node: Inquiry(node, observer, interval_s, writers[node.described.node])
             for node in nodes
+            if node.is_reachable
         }
+        self._values = [ValueInquiry(n, each, interval_s) for n in nodes for each in n.values]
         self._echoes: deque[str] = deque(maxlen=2)  # of commands, which are no button's
         self._is_mute = False
         self.reset()
@@ -45,6 +48,12 @@ class Follower:
         self._quiet_until_s = 0.0
         self._lost = 0
         self._directory = Directory(self._inquiries)
+        for each in self._values:
+            each.reset()
+            each.known.value = None
+            if not each.node.is_reachable:
+                each.node.answers = None
+                self._observer.show_state(each.node)
         for inquiry in self._inquiries.values():
             inquiry.reset()
 
@@ -57,11 +66,23 @@ class Follower:
                 self._observer.show_message(node, telegram)
         for node, news in concerned.items():
             self._inquiries[node].hear(telegram, news, self._now())
+        for each in self._values:
+            if each.hear(telegram, self._now()):
+                each.known.hear(telegram, self._now())
+                if each.node.is_reachable:
+                    self._inquiries[each.node].note_life(self._now())
+                else:
+                    each.node.answers = True
+                self._observer.show_state(each.node)
 
     def ask(self, connection: Connection) -> float:
         """Put the most urgent question, if any. Returns the seconds until the next call."""
         self._now = connection.now
-        now_s, inquiries = connection.now(), self._inquiries.values()
+        now_s = connection.now()
+        inquiries: list[Inquiry | ValueInquiry] = [*self._inquiries.values(), *self._values]
+        for value in self._values:
+            if value.expire(now_s):
+                self._observer.show_state(value.node)
         if connection.lost != self._lost:
             self._lost = connection.lost
             for inquiry in inquiries:
@@ -72,7 +93,7 @@ class Follower:
         if not urgencies:
             return IDLE_S
         inquiry = min(urgencies, key=urgencies.__getitem__)
-        if inquiry.by_serial:
+        if isinstance(inquiry, Inquiry) and inquiry.by_serial:
             self._directory.add_serial(inquiry.node, inquiry.by_serial)
         gap_s = exchange_s(connection.speed) / _SHARE_OF_LINE
         self._quiet_until_s = now_s + gap_s

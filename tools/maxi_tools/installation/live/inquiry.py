@@ -16,7 +16,7 @@ from maxi.attributes import errors, fields, serial
 from maxi_tools.connections.connection import Connection
 from maxi_tools.errors import NodeError
 from maxi_tools.installation.address import Address
-from maxi_tools.installation.master import Writer, has_bit
+from maxi_tools.installation.master import Master, Writer, has_bit
 from maxi_tools.installation.model.features import Measurement
 from maxi_tools.installation.model.news import News, word_in
 from maxi_tools.installation.model.node import KnownNode
@@ -25,6 +25,7 @@ from maxi_tools.notation import telegrams
 from maxi_tools.notation.telegrams import Telegram
 
 _REST_S = 0.25  # between the checks that a stream of messages causes
+_TRAVEL_S = 0.5  # between the checks of something that is on its way
 _LAPSE_MARGIN_S = 0.1
 _FORCING_S = 600  # §6a.3.2
 
@@ -116,10 +117,18 @@ class Inquiry:
     def check_soon(self, now_s: float) -> None:
         self._urgent_s = min(self._urgent_s, max(now_s, self._checked_s + _REST_S))
 
-    def hear(self, telegram: Telegram, news: News, now_s: float) -> None:
-        if News.ALIVE in news and self.node.answers is False and not self._awaited:
+    def note_life(self, now_s: float) -> None:
+        if self.node.answers is False and not self._awaited:
             self.node.backoff.reset()
             self.check_soon(now_s)
+
+    def hear(self, telegram: Telegram, news: News, now_s: float) -> None:
+        if News.REPORTED in news:
+            if self._output:
+                self.check_soon(now_s)
+            return
+        if News.ALIVE in news:
+            self.note_life(now_s)
         if telegram.attribute == fields.PUBLISHED_VALUE:
             self._note_forcing(telegram, now_s)
         if self._awaited and telegram.hex.startswith(self._awaited):
@@ -141,6 +150,9 @@ class Inquiry:
         """The implicit messages that carry it out. A node that has no route is written here."""
         assert self._output
         node, data_type = self.node, self._output.data_type
+        if self._output.travels and not node.offer.route:  # a stop needs the present position
+            reader = Master(connection, password=lambda _: 0)
+            node.take_consumed(reader.read(node.address, fields.CONSUMED_VALUE))
         node.expect(values[-1])
         self._is_overtaken = True
         self._expect_change(connection.now(), restarts=True)
@@ -149,7 +161,8 @@ class Inquiry:
         if not (address := node.address if self._has_neighbours else self.by_serial):
             raise NodeError("its serial number is not known")
         self._writer.write(connection, address, fields.CONSUMED_VALUE, node.consumed)
-        node.take_consumed(node.consumed)
+        if not self._output.travels:
+            node.take_consumed(node.consumed)
         return []
 
     def _note_forcing(self, telegram: Telegram, now_s: float) -> None:
@@ -201,6 +214,8 @@ class Inquiry:
         else:
             if not self._is_overtaken:
                 self.node.take_consumed(word)
+                if self._output and self.node.motion:
+                    self._urgent_s = min(self._urgent_s, now_s + _TRAVEL_S)
             if not self.by_serial and (self._input or self.node.offer.is_written):
                 self._questions.append(_Question.SERIAL)
         self.node.backoff.reset()
@@ -255,4 +270,6 @@ class Inquiry:
         self.by_serial = None
         self.node.forget_outputs()
         self.node.forget_value()
+        for each in self.node.values:
+            each.value = None
         self._observer.show_state(self.node)

@@ -17,6 +17,7 @@ from maxi_tools.installation.live.line import Line
 from maxi_tools.installation.master import Master, Writer
 from maxi_tools.installation.model.features import Buttons, Control, Light, pin_bit
 from maxi_tools.installation.model.node import KnownNode
+from maxi_tools.installation.reports import Report, report_in
 from maxi_tools.notation import datatypes, identifiers
 from maxi_tools.notation.telegrams import Telegram
 
@@ -46,6 +47,11 @@ class _Status:
         else:
             self.cover = command
 
+    def learn(self, report: Report) -> None:
+        self.on, self.cover = report.is_lit, lampctrl.BACK
+        is_bright = report.is_lit and report.white >= _HALF_LEVEL
+        self.next_ramp = lampctrl.DOWN if is_bright else lampctrl.UP
+
     def ramp(self, white: int) -> int:
         return self.next_ramp or (lampctrl.UP if white < _HALF_LEVEL else lampctrl.DOWN)
 
@@ -59,6 +65,8 @@ class Remote:
         self._forced_until: dict[KnownNode, float] = {}
 
     def hear(self, telegram: Telegram) -> None:
+        if (report := report_in(telegram)) and report.is_from_load:
+            self._status(telegram.id).learn(report)
         if telegram.type != "LAMPCTRL" or telegram.attribute is not None or not telegram.data:
             return
         status, command = self._status(telegram.id), int(telegram.data[-1], 16)

@@ -1,6 +1,7 @@
 """The nodes of a bus, as far as its telegrams tell. It sends nothing, but notes what to ask."""
 
 from collections import Counter
+from itertools import chain
 
 from maxi.attributes import fields
 from maxi.wire.identifier import DEFAULT_BASE
@@ -8,12 +9,16 @@ from maxi_tools.files import busfiles
 from maxi_tools.files.busfiles import Entry
 from maxi_tools.installation import pairing
 from maxi_tools.installation.address import Address
+from maxi_tools.installation.model.features import Measurement
 from maxi_tools.installation.model.news import Directory, News, word_in
 from maxi_tools.installation.model.node import KnownNode
 from maxi_tools.installation.model.offers import offers
 from maxi_tools.installation.model.profile import WORDS, Profile
+from maxi_tools.installation.model.values import KnownValue, overheard, values_in
 from maxi_tools.installation.roll_call import RollCall, up_to
 from maxi_tools.notation.telegrams import Telegram
+
+_MOST_OVERHEARD = 100
 
 
 class Roster:
@@ -26,6 +31,12 @@ class Roster:
         # Sets in the order of arrival: nodes whose settings, or outputs, are to be read.
         self.unread: dict[KnownNode, None] = {}
         self.stale: dict[KnownNode, None] = {}
+        self.overheard: dict[str, KnownValue] = {}  # numbers that no node accounts for
+        self._values = {name: [*map(KnownValue, own)] for name, own in values_in(entries).items()}
+        self._listeners: dict[str | None, list[KnownValue]] = {}  # by their identifiers
+        for known in chain(*self._values.values()):
+            self._listeners.setdefault(known.described.identifier, []).append(known)
+        self._plotted: set[str | None] = set()  # the ids of nodes that measure
         self._described = entries
         self._roll_call = RollCall()
         self._directory = Directory()
@@ -52,8 +63,14 @@ class Roster:
                 elif News.SETTING_STALE in news and attribute in WORDS:
                     node.words.pop(attribute, None)
                     self.unread[node] = None
-            if news & (News.OUTPUTS_STALE | News.SETTING_STALE):
+            if news & (News.OUTPUTS_STALE | News.SETTING_STALE | News.REPORTED):
                 self.mark_stale(node)
+        self._hear_value(telegram, heard_at)
+
+    def values(self) -> list[tuple[KnownValue, KnownNode | None]]:
+        """Those of the nodes that have been found, and those that have only been heard."""
+        owned = [(each, node) for node in self.nodes.values() for each in node.values]
+        return [*owned, *((each, None) for each in self.overheard.values())]
 
     def mark_stale(self, node: KnownNode) -> None:
         if self.follows_outputs and node.answers and node.offer.output:
@@ -62,6 +79,8 @@ class Roster:
     def lose(self, node: KnownNode) -> None:
         if node.answers:
             node.answers = False
+            for each in node.values:
+                each.value = None
             self._index()
 
     def doubt_all(self) -> None:
@@ -73,6 +92,18 @@ class Roster:
             else:
                 del self.nodes[node.key]
         self._index()
+
+    def _hear_value(self, telegram: Telegram, heard_at: float) -> None:
+        for known in self._listeners.get(telegram.id, ()):
+            known.hear(telegram, heard_at)
+        if self._described or telegram.id in self._plotted or not (value := overheard(telegram)):
+            return
+        before = self.overheard.get(value.identifier)
+        if before.described != value if before else len(self.overheard) < _MOST_OVERHEARD:
+            self.overheard[value.identifier] = KnownValue(value)
+            self.revision += 1
+        if value.identifier in self.overheard:
+            self.overheard[value.identifier].hear(telegram, heard_at)
 
     def _find(self, address: Address) -> None:
         if address == (self.own_serial, DEFAULT_BASE):  # a node of several objects has others
@@ -127,6 +158,11 @@ class Roster:
             node.offer = offered[profile]
             node.is_twin = bool(node.answers and profile.address and holders[profile.address] > 1)
         self._directory = Directory(self.nodes.values())
+        self._plotted = {each.id for each, node in known.items() if node.offer.find(Measurement)}
+        self.overheard = {k: each for k, each in self.overheard.items() if k not in self._plotted}
+        unowned = dict(self._values)
+        for node in self.nodes.values():
+            node.values = unowned.pop(node.entry.node, []) if node.entry else []
 
     def _name(self) -> None:
         """As the commands pair them. The living go first."""

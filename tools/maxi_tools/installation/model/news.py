@@ -11,6 +11,7 @@ from enum import Flag, auto
 from maxi.attributes import fields, words
 from maxi_tools.installation.address import Address, spelled_in
 from maxi_tools.installation.model.node import KnownNode
+from maxi_tools.installation.reports import report_in
 from maxi_tools.notation import identifiers
 from maxi_tools.notation.telegrams import Telegram
 
@@ -24,6 +25,7 @@ class News(Flag):
     ALIVE = auto()  # no node at another address can have sent this
     OUTPUTS_STALE = auto()
     WATCHDOGS_RESTARTED = auto()  # all of them, which a group message does not do
+    REPORTED = auto()  # its outputs may be stale, though it has had no message
     SETTING_STALE = auto()
     VALUE_STALE = auto()
 
@@ -52,6 +54,9 @@ class Directory:
         if not telegram.ok or telegram.poll or telegram.is_can:
             return {}
         nodes, owner = self._nodes.get(telegram.id, {}), self._owner(telegram)
+        if report := report_in(telegram):  # one of these has changed by itself, or has restarted
+            loads = [each for each in nodes if telegram.id in each.known.subscriptions]
+            return dict.fromkeys(loads if report.is_from_load else (), News.REPORTED)
         if telegram.attribute is not None:
             addressed = [owner] if owner else [each for each in nodes if _is_at(each, telegram)]
             return dict.fromkeys(addressed, _of_attribute(telegram))

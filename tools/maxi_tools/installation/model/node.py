@@ -1,6 +1,5 @@
 """All that is known of one node, or rather of one object, since that is what has an address."""
 
-from collections import deque
 from dataclasses import dataclass, field
 
 from maxi.attributes import errors, fields
@@ -10,13 +9,11 @@ from maxi_tools.installation.address import Address
 from maxi_tools.installation.model.features.base import boolean_in
 from maxi_tools.installation.model.offers import Offer
 from maxi_tools.installation.model.profile import Profile
+from maxi_tools.installation.model.values import KnownValue, Readings
 from maxi_tools.installation.pace import Backoff
 from maxi_tools.installation.survey import error_names
 from maxi_tools.notation.telegrams import Telegram
 
-MOST_READINGS = 600
-
-_READING_GAP_S = 0.5
 _LONGEST_TEXT = 60
 
 
@@ -29,6 +26,8 @@ class KnownNode:
     profile: Profile | None = None  # once its settings are known
     offer: Offer = field(default_factory=Offer)
     words: dict[int, int] = field(default_factory=dict)  # those settings that have been read
+    values: list[KnownValue] = field(default_factory=list)  # one object has all of its node's
+    is_reachable: bool = True  # or else it has no address, and only its values show that it lives
 
     answers: bool | None = True
     backoff: Backoff = field(default_factory=Backoff)
@@ -40,14 +39,13 @@ class KnownNode:
     consumed: int = 0  # attribute 2, as read or as last commanded
     outputs: list[float] | None = None  # 0-3, or the analog one, each from 0 to 1
     position: float | None = None  # of what the outputs move, like a lock's pawl
+    motion: str | None = None
 
     value: float | str | None = None  # the published one
     inputs: int | None = None  # 0-3, with input 0 on top
     analog: float | None = None  # at a simulated input
     is_forced: bool = False
-    readings: deque[tuple[float, float]] = field(
-        default_factory=lambda: deque(maxlen=MOST_READINGS)
-    )
+    readings: Readings = field(default_factory=Readings)
 
     def __post_init__(self) -> None:
         self.key = str(self.address)
@@ -83,11 +81,12 @@ class KnownNode:
         """Attribute 2, which tells what the outputs show."""
         if output := self.offer.output:
             self.consumed, self.outputs = word, output.decode(word)
-            self.position = output.position(word, self.position)
+            self.position, self.motion = output.position(word, self.position), output.motion(word)
 
     def take_subscribed(self, telegram: Telegram) -> None:
         """A short `timeout` may end a pulse before it can be read, but not undo what it moved."""
-        if (output := self.offer.output) and (word := boolean_in(telegram)) is not None:
+        output = self.offer.output
+        if output and not output.travels and (word := boolean_in(telegram)) is not None:
             self.position = output.position(word, self.position)
 
     def expect(self, command: object) -> None:
@@ -98,14 +97,13 @@ class KnownNode:
     def take_published(self, telegram: Telegram, heard_at: float) -> None:
         if isinstance(telegram.value, float):
             self.value = telegram.value
-            if not self.readings or heard_at >= self.readings[-1][0] + _READING_GAP_S:
-                self.readings.append((heard_at, telegram.value))
+            self.readings.add(heard_at, telegram.value)
         elif telegram.data:
             self.value = telegram.meaning()[:_LONGEST_TEXT]
             self.inputs = int(telegram.data[-1], 16)
 
     def forget_outputs(self) -> None:
-        self.consumed, self.outputs, self.position = 0, None, None
+        self.consumed, self.outputs, self.position, self.motion = 0, None, None, None
 
     def forget_value(self) -> None:
         self.value = self.inputs = None

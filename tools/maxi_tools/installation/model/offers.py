@@ -88,8 +88,26 @@ def offers(entries: Mapping[Profile, Entry | None]) -> dict[Profile, Offer]:
         is_section = bool((entry := entries[node]) and entry.object.name)
         moves_others = any(e is not node and e not in switches for e in subscribers[node.id])
         own = None if is_section and moves_others else node.id
-        found[node] = replace(offer, route=_route(node, own, others, switches))
+        if node.is_blind:
+            route = _blind_route(node, publishers, subscribers, switches)
+        else:
+            route = _route(node, own, others, switches)
+        found[node] = replace(offer, route=route)
     return found
+
+
+def _blind_route(
+    node: Profile,
+    publishers: Mapping[str | None, list[Profile]],
+    subscribers: Mapping[str | None, list[Profile]],
+    switches: set[Profile],
+) -> str | None:
+    """Its `id`, or else its wall switch's, if nothing else obeys that."""
+    for name, is_value in ((node.id, node.publishes_value), (node.subscribe, node.follows_value)):
+        parties = {*publishers[name], *subscribers[name]} - switches
+        if is_value and parties == {node} and not node.takes_safety_serials:
+            return name
+    return None
 
 
 def _route(

@@ -52,12 +52,13 @@ class Profile:
             not given[fields.SLAVE_36_BIT] if kind == "spi" else signature.is_fix(self.published)
         )
         self.is_lamp = is_lamp = kind == "lamp"
+        self.is_blind = kind == "blind"
         self.is_colour_lamp = is_lamp and not given[fields.VENDOR_20_BIT]
         self.has_buttons = is_lamp and self.published == signature.LAMPCTRL
         self.has_knob = self.has_buttons and bool(own) and not given[fields.LAMP_NO_ENCODER]
 
-        # §7e.3.2: a lamp with buttons obeys both of its identifiers.
-        heard = (self.subscribe, self.id if self.has_buttons else None)
+        # §7e.3.2: a lamp with buttons obeys both of its identifiers. So does a blind.
+        heard = (self.subscribe, self.id if self.has_buttons or self.is_blind else None)
         self.subscriptions = {each for each in heard if each}
         groups = [given[fields.GROUP]] * self.has_group
         groups += [EVERY_GROUP] * given[fields.EVERY_GROUP_ON]

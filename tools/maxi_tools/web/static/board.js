@@ -4,7 +4,7 @@ import { Card } from "./card.js";
 import { byId, html } from "./dom.js";
 
 const TITLES = {
-  lamps: "Lamps",
+  lamps: "Lamps and blinds",
   switches: "Switches",
   signals: "Sensors, relays and locks",
   others: "Other nodes",

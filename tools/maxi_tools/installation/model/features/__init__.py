@@ -1,6 +1,7 @@
 """Each kind of thing that a node may offer, described once."""
 
 from maxi_tools.installation.model.features.base import PINS, Feature, Input, Output, pin_bit
+from maxi_tools.installation.model.features.blind import Blind
 from maxi_tools.installation.model.features.controls import Buttons, Control, Keys
 from maxi_tools.installation.model.features.inputs import Contacts, Measurement, OtherValue
 from maxi_tools.installation.model.features.outputs import AnalogOutput, Light, Lock, OnOffOutputs
@@ -9,6 +10,7 @@ __all__ = [
     "KINDS",
     "PINS",
     "AnalogOutput",
+    "Blind",
     "Buttons",
     "Contacts",
     "Control",
@@ -26,6 +28,6 @@ __all__ = [
 
 # In the order in which a node lists them.
 KINDS: tuple[type[Feature], ...] = (
-    *(Light, Buttons, Lock, OnOffOutputs, AnalogOutput),
+    *(Light, Blind, Buttons, Lock, OnOffOutputs, AnalogOutput),
     *(Keys, Contacts, Measurement, OtherValue),
 )

@@ -46,6 +46,7 @@ class Output(Feature):
     """What attribute 2 drives, so a node has at most one. Unless it says more, four on/off pins."""
 
     data_type: ClassVar[str] = "TIME"  # of its commands
+    travels: ClassVar[bool] = False  # it takes its time to get where it was told
 
     def decode(self, word: int) -> list[float]:
         """Each output, from 0 to 1."""
@@ -53,6 +54,10 @@ class Output(Feature):
 
     def position(self, word: int, before: float | None) -> float | None:
         """Of a thing that stays where it was driven: from 0, shut, to 1, open."""
+        return None
+
+    def motion(self, word: int) -> str | None:
+        """`opening` or `closing`, while it travels."""
         return None
 
     def word_after(self, word: int, command: object) -> int:

@@ -70,7 +70,7 @@ class Measurement(Input):
         given = node.attributes
         stored, sign = given[fields.PUBLISHER_TYPE], given[fields.PUBLISHER_UNSIGNED]
         data_type = datatypes.stored_name(stored, sign) or ""
-        is_number = _publishes_own_value(node) and bool(re.search("FIX|RAW|BCD|FLOAT", data_type))
+        is_number = _publishes_own_value(node) and is_number_type(data_type)
         is_plotted = _is_fixed_point(node) and node.kind not in ("lamp", "keypad")
         if not (is_number or is_plotted):
             return None
@@ -80,16 +80,13 @@ class Measurement(Input):
             is_on_card=is_plotted,
             data_type=data_type,
             unit=unit,
-            quantity=next((name for name, of in _QUANTITIES.items() if unit.strip() in of), None),
+            quantity=quantity_of(unit),
             analog_input=analog_input(entry) if entry and node.kind == "adda" else None,
         )
 
     @property
     def decimals(self) -> int | None:
-        """Those that give four digits of its range, if it has one."""
-        if not (fix := re.fullmatch(r"[SU]FIX:(-?\d+)", self.data_type)):
-            return None
-        return max(0, 3 - math.floor(int(fix[1]) * math.log10(2)))
+        return decimals_of(self.data_type)
 
     def fits(self, telegram: Telegram) -> bool:
         return telegram.type == self.data_type
@@ -103,6 +100,21 @@ class OtherValue(Feature):
     def of(cls, node: Profile, place: Place, entry: Entry | None) -> Self | None:
         is_open_ended = node.kind in ("modem", "spi", "unknown")
         return cls() if is_open_ended and node.id and not _is_fixed_point(node) else None
+
+
+def is_number_type(data_type: str) -> bool:
+    return bool(re.search("FIX|RAW|BCD|FLOAT", data_type))
+
+
+def quantity_of(unit: str) -> str | None:
+    return next((name for name, units in _QUANTITIES.items() if unit.strip() in units), None)
+
+
+def decimals_of(data_type: str) -> int | None:
+    """Those that give four digits of its range, if it has one."""
+    if not (fix := re.fullmatch(r"[SU]FIX:(-?\d+)", data_type)):
+        return None
+    return max(0, 3 - math.floor(int(fix[1]) * math.log10(2)))
 
 
 def analog_input(entry: Entry) -> Literal["celsius", "share"]:

@@ -10,7 +10,8 @@ const SIZE = 100; // of the drawing, which is stretched to fit
 const spanText = (seconds) =>
   seconds < 120 ? `${Math.round(seconds)} s` : `${Math.round(seconds / 60)} min`;
 
-export function plot({ unit }) {
+export function plot({ unit, decimals = null }) {
+  const shown = (value) => (decimals === null ? amount(value) : value.toFixed(decimals));
   const reading = html("p", { class: "reading" });
   const line = svg("polyline");
   const range = html("span");
@@ -34,13 +35,14 @@ export function plot({ unit }) {
     const y = (value) => SIZE * (high > low ? (high - value) / (high - low) : 0.5);
     const points = readings.map(([time, value]) => `${x(time)},${y(value)}`);
     line.setAttribute("points", [points[0], ...points].join(" ")); // one alone makes a dot
-    setText(range, high > low ? `${amount(low)} to ${amount(high)} ${unit}` : "");
+    setText(range, high > low ? `${shown(low)} to ${shown(high)} ${unit}` : "");
     setText(span, `last ${spanText(seconds)}`);
   }
 
   function show({ value }) {
     const isNumber = typeof value === "number";
-    setText(reading, isNumber ? `${amount(value)} ${unit}` : "No value yet");
+    const lacking = readings.length ? "Unknown" : "No value yet";
+    setText(reading, isNumber ? `${shown(value)} ${unit}` : lacking);
     reading.classList.toggle("hint", !isNumber);
   }
 
