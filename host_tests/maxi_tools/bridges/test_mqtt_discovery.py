@@ -49,7 +49,7 @@ def test_each_node_of_the_example_gets_the_entities_of_its_job():
         "door-lock": ["lock", "event"],
         "thermometer": ["sensor"],
         "window-contact": ["binary_sensor"],
-        "heater": ["switch"],
+        "heater": ["switch", "sensor"],
     }
 
 

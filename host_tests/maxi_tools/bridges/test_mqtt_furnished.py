@@ -7,6 +7,7 @@ from host_tests.maxi_tools.room import FURNISHED, METER
 from maxi_tools import sources
 from maxi_tools.bridges.mqtt import discovery
 from maxi_tools.errors import MaxiError
+from maxi_tools.notation import telegrams
 
 BLIND = '[nodes.blind]\nobject = "blind"\ntravel_time = "4 s"\n'
 SWITCH = '[nodes.switch]\nobject = "lamp"\nid = "Q0001"\n'
@@ -62,7 +63,11 @@ def test_quantities_are_their_nodes_entities_and_the_implicit_object_has_none(fi
 
 
 def test_a_quantity_has_a_unit_that_its_device_class_allows(file):
-    path = file(FURNISHED + METER + METER.replace("cellar", "hall").replace('energy = "EL1E1', 'gas = "Q0800'))
+    path = file(
+        FURNISHED
+        + METER
+        + METER.replace("cellar", "hall").replace('energy = "EL1E1', 'gas = "Q0800')
+    )
     found = components(path, "room") | components(path, "cellar") | components(path, "hall")
     assert {
         name: (each["device_class"], each["unit_of_measurement"], each["state_class"])
@@ -76,9 +81,7 @@ def test_a_quantity_has_a_unit_that_its_device_class_allows(file):
     }
 
 
-@pytest.mark.parametrize(
-    ("quantity", "state"), [("energy", "123456789"), ("gas", "123456.789")]
-)
+@pytest.mark.parametrize(("quantity", "state"), [("energy", "123456789"), ("gas", "123456.789")])
 def test_a_meter_keeps_every_digit(site, quantity, state):
     made = site(METER.replace("energy", quantity))
     made.run(1)
@@ -127,15 +130,26 @@ def test_a_scripts_published_values_are_shown_by_their_types(site, file):
         "Mode": ("sensor", None),
         "Busy": ("binary_sensor", None),
     }
-    made = site(SCRIPTED)
+    made = site(SCRIPTED.replace("BOOL", "TIME"))
     made.nodes["logic"].power_cycle()
     made.run(1)
-    states = [made.state(f"logic/values.{name}") for name in ("level", "mode", "busy")]
-    assert (states, made.availability("logic")) == (["2.5", "5", "ON"], "online")
+    states = [made.state(f"logic/values.{name}") for name in ("level", "mode")]
+    assert (states, made.availability("logic")) == (["2.5", "5"], "online")
+
+
+def test_a_scripts_bool_is_on_or_off(file):
+    busy = listed(file(SCRIPTED))["logic"]
+    states = [busy.entities[-1].state()]
+    for bits in (0b1111, 0b0000):
+        plain = bytes.fromhex(telegrams.compose("Q0603", "TIME", bits))
+        busy.node.values[-1].hear(telegrams.describe(0, 0, plain), 0)
+        states.append(busy.entities[-1].state())
+    assert states == ["None", "ON", "OFF"]
 
 
 def test_a_scripts_value_that_an_output_obeys_is_never_polled(site):
-    made = site(SCRIPTED + '[nodes.relay]\nobject = "boolean"\nid = "Q0201"\nsubscribe = "Q0603"')
+    relay = '[nodes.relay]\nobject = "boolean"\nid = "Q0201"\nsubscribe = "Q0603"'
+    made = site(SCRIPTED.replace("BOOL", "TIME") + relay)
     polled = {each.id for each in made.bus.telegrams if each.poll and each.kind == "implicit"}
     assert polled == {"Q0601", "Q0602"}
 

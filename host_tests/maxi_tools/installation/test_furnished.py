@@ -66,7 +66,10 @@ def test_what_only_flashing_sets_is_named_by_its_keys(maxi, file, nodes, command
 def test_a_report_is_shown_in_words_and_adds_no_object_to_a_scan(bus, rows):
     bus.add(object="lamp", id="Q0001", base=0)
     bus.add(object="lamp", id="Q0101", subscribe="Q0001", power_on="on")
-    assert sorted(row["id"] for row in rows("scan") if row["object"] == "lamp") == ["Q0001", "Q0101"]
+    assert sorted(row["id"] for row in rows("scan") if row["object"] == "lamp") == [
+        "Q0001",
+        "Q0101",
+    ]
     lines = [Names(None).line(each) for each in bus.telegrams]
     assert sum(line.endswith("(a load reports that it is on)") for line in lines) == 1
 

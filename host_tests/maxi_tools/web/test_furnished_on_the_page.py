@@ -23,7 +23,9 @@ class Page:
         return {card["name"]: card for card in self.backend.cards()}
 
     async def ask(self, do, name, **rest):
-        await self.requests.handle(json.dumps({"do": do, "node": self.cards()[name]["key"], **rest}))
+        await self.requests.handle(
+            json.dumps({"do": do, "node": self.cards()[name]["key"], **rest})
+        )
 
     async def shows(self, name, **wanted):
         async with asyncio.timeout(60):

@@ -232,3 +232,14 @@ def test_a_rooms_cards_have_only_its_connected_pins(page, open_page, bus_file):
     window.get_by_role("switch").click()
     expect(fan.get_by_role("img")).to_have_attribute("aria-label", "Output 1: on")
     expect(window.get_by_role("switch")).to_be_checked()
+
+
+def test_a_furnished_room_has_cards_for_its_blind_and_its_quantities(page, open_page, bus_file):
+    open_page("--bus", f"sim:{bus_file(room.FURNISHED + room.METER)}")
+    card(page, "room.blind").get_by_role("button", name="Up").click()
+    card(page, "room.air.temperature").get_by_role("slider").fill("24.5")
+    card(page, "cellar.mains.energy").get_by_role("button", name="Add 10 pulses").click()
+    expect(card(page, "room.air.temperature").locator(".reading")).to_have_text("24.5 °C")
+    expect(card(page, "cellar.mains.energy").locator(".reading")).to_have_text("123456799 Wh")
+    expect(level(page, "room.blind")).to_have_text("100 % open")
+    expect(page.locator(".card.bare")).to_be_hidden()

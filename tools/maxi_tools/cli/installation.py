@@ -119,8 +119,10 @@ def backup(
         saved = backups.collect(master, entries, remark)
         write_whole(output, busfiles.to_text(master.connection.speed, saved).encode())
     for name, names in lacking.items():
-        remark(f"{name}: the backup lacks {', '.join(names)}, which only maxi flash can set; "
-            f"keep {file} too.")
+        remark(
+            f"{name}: the backup lacks {', '.join(names)}, which only maxi flash can set; "
+            f"keep {file} too."
+        )
     report(
         as_json,
         {"file": str(output), "nodes": len(saved)},

@@ -75,7 +75,7 @@ def poll(
         answer = master.poll(identifier)
     if not answer:
         raise NodeError(
-            f"{target} does not answer: it is missing, has no valid value yet, or is a lamp or a blind"
+            f"{target} does not answer: it is missing, has no valid value, or is a lamp or a blind"
         )
     record = names.record(answer)
     report(as_json, record, " ".join(filter(None, [answer.id, answer.meaning(), record["unit"]])))

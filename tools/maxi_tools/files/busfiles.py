@@ -107,7 +107,7 @@ class Entry:
     def is_bare(self) -> bool:
         """It is there only so that a node of sensors or a script can be found, and tell errors."""
         device, options = self.device, self.object.options
-        has_no_pins = all(options.get(side) == gpios for side, gpios in wiring.UNCONNECTED.items())
+        has_no_pins = all(each in options.items() for each in wiring.UNCONNECTED.items())
         is_idle = self.object.kind == "adda" and has_no_pins and "adc_channel" not in options
         return is_idle and not device.has_sections and bool(device.sensors or device.script)
 

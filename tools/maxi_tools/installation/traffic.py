@@ -64,7 +64,7 @@ class Names:
         return first
 
     def identifiers(self, name: str) -> list[str]:
-        """A node's name stands for all of its objects and sensors, and a sensor's for all its own."""
+        """A node's name stands for its objects and sensors, and a sensor's for its quantities."""
         prefix = f"{name.lower()}."
         values = [each for each in self._named_values.values() if each.measured]
         found = [each.identifier for each in values if each.full_name.startswith(prefix)]

@@ -73,9 +73,8 @@ class Console:
             objects[name].set_analog(*map(float, numbers))
         elif verb == "sensor":
             sensor, quantity, text = numbers
-            number = float(text.replace(",", "."))
-            whole = int(number) if number.is_integer() else number  # as pulses must be
-            self._nodes[name].set_sensor(sensor, **{quantity: whole})
+            value = int(text) if text.isdecimal() else float(text.replace(",", "."))
+            self._nodes[name].set_sensor(sensor, **{quantity: value})
         elif verb == "cycle":
             self._nodes[name].power_cycle()
         elif verb == "unplug":

@@ -13,6 +13,6 @@ By roll call, in an event loop.
     remote      their buttons, keys and contacts, worked from afar
     line        the bus, as the loop sees it
 
-Both poll the values of sensors and scripts by `value_inquiry`. `routine` tells the questions of both
-from other traffic.
+Both poll the values of sensors and scripts by `value_inquiry`.
+`routine` tells the questions of both from other traffic.
 """

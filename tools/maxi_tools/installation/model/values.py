@@ -102,7 +102,9 @@ def values_in(entries: list[Entry]) -> dict[str, list[Value]]:
         for name, entry in nodes.items():
             names = {each.name for each in found[name]}
             scripted = _scripted(entry, objects)
-            found[name] += [v for v in scripted if v.identifier not in taken and v.name not in names]
+            found[name] += [
+                v for v in scripted if v.identifier not in taken and v.name not in names
+            ]
     return found
 
 

@@ -45,7 +45,7 @@ class Blind(Output):
         return _MOTIONS.get(word & 0xF)
 
     def go_to(self, position: float) -> object:
-        """A level, also for the ends: from a wall switch's identifier, On or Off may only stop it."""
+        """A level, also for the ends: under a wall switch's `id`, On or Off may only stop it."""
         return {"levels": [0] * self.skipped_levels + [round(FULL_LEVEL * position)] * 4}
 
     def word_after(self, word: int, command: object) -> int:
