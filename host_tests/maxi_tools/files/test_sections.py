@@ -115,3 +115,18 @@ def test_a_bus_file_names_each_object_and_can_change_one_key_of_it(tmp_path):
     ]
     assert [each.node for each in described.nodes] == ["den"]
     assert described.entries[1].object.options["outputs"][0] == 9
+
+
+def test_a_shortage_of_heap_is_named_for_the_board_that_has_it(maxi, tmp_path):
+    lamps = "format = 1\n" + "".join(section(f"x{n}", "lamp", f"output_3 = {n}") for n in range(8))
+    probes = "".join(
+        f'[sensors.t{n}]\ndriver = "ds18b20"\npin = 9\ntemperature = "Q{n + 1}"\n'
+        for n in range(12)
+    )
+    (tmp_path / "lamps.toml").write_text(lamps)
+    (tmp_path / "more.toml").write_text(lamps + probes)
+    maxi("check", "lamps.toml")
+    assert "KB of heap" in maxi("check", "lamps.toml", "--board", "pico_w", status=2)
+    assert "KB of heap" in maxi("check", "more.toml", status=2)
+    assert "KB of heap" in maxi("image", "more.toml", "-o", "more.uf2", status=2)
+    assert "option sensors" in maxi("check", "more.toml", "--board", "pico2")

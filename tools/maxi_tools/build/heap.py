@@ -30,7 +30,7 @@ _SHARED_KB = {
     "dimming": 13.5,
     "restarts": 4,
     "sensors": 7,
-    "script": 8,
+    "script": 12,
 }
 _DRIVER_KB = 2
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from littlefs import LittleFS, LittleFSError
 
 from maxi_tools import sources
-from maxi_tools.build import scripts, stock, uf2
+from maxi_tools.build import heap, scripts, stock, uf2
 from maxi_tools.build.compiler import compile_source, compile_text
 from maxi_tools.build.linker import Linker
 from maxi_tools.errors import MaxiError
@@ -26,13 +26,19 @@ _LEFT_OUT = (*NOT_IN_IMAGES, "maxi")  # the loader replaces the last
 
 def node_files(device: Device, board: Board) -> dict[str, bytes]:
     """All that goes in a node's file system, by path."""
-    needs.check_on(board, device.needs)
+    script_files = scripts.files(device, board)
+    check_fit(device, board, script_files)
     return {
         **_firmware_files(),
-        **scripts.files(device, board),
+        **script_files,
         "board.json": json.dumps(board.document()).encode(),
         "device.json": json.dumps(device.document()).encode(),
     }
+
+
+def check_fit(device: Device, board: Board, script_files: Mapping[str, bytes]) -> None:
+    needs.check_on(board, device.needs)
+    heap.check(device, board, sum(map(len, script_files.values())))
 
 
 def build(files: Mapping[str, bytes], board: Board, micropython: Path) -> bytes:

@@ -14,7 +14,7 @@ from maxi_tools.build import selftest as selftests
 from maxi_tools.cli.options import AsJson, remark, report
 from maxi_tools.errors import MaxiError, NodeError, located
 from maxi_tools.files import boards, busfiles, devices, mismatches
-from maxi_tools.files.devices import needs, template
+from maxi_tools.files.devices import template
 from maxi_tools.files.devices.keys import OBJECTS
 from maxi_tools.files.outfiles import refuse_existing, write_whole
 from maxi_tools.notation import speeds
@@ -74,19 +74,19 @@ def check(
     """Check a device or bus file and its scripts, and print its attribute words."""
     described, chosen = busfiles.load(device), boards.load(board or "pico")
     for entry in described.nodes:
+        script_files = scripts.files(entry.device, chosen if board else None)
         # A file that names no GPIO may be meant for a board file with other pins.
         if board or not all(each.has_board_pins for each in entry.device.needs):
             with located(
                 str(device) if described.is_one_device else f"{device}: [nodes.{entry.node}]"
             ):
-                needs.check_on(chosen, entry.device.needs)
-        scripts.files(entry.device, chosen if board else None)
+                images.check_fit(entry.device, chosen, script_files)
     for entry in described.entries:
         loaded, speed = entry.object, speeds.name(described.speed)
         name = entry.name
         if described.is_one_device:
             name = f"{device} [objects.{loaded.name}]" if loaded.name else str(device)
-        options = loaded.options if entry.place else loaded.options | entry.object.options
+        options = loaded.options if entry.place else loaded.options | entry.device.options
         lines = [f"{name}: {loaded.kind} at {speed}"]
         for number, word in loaded.words.items():
             place = f"network {number - NETWORK}" if number >= NETWORK else f"attribute {number}"
