@@ -108,6 +108,7 @@ class Link:
             self._tap = None
             self._line.trim()  # a modem has gone, and the next object may need the heap
         self.receiver.filter.clear()
+        self.receiver.forget_matches()
         self._clear()
         for each in kept:
             self._add(each)
@@ -185,6 +186,8 @@ class Link:
 
         matches &= int(self._for_polls if is_poll else self._for_messages)
         count = int(len(listeners))
+        must_compare = results[int(receiver.MUST_COMPARE)] != 0 or count > int(PATTERN_BITS)
+        results[int(receiver.MUST_COMPARE)] = 0
         place = -1
         while place < count - 1:
             place += 1
@@ -194,7 +197,7 @@ class Link:
             if not is_match:
                 continue
             handler, tag, wanted, its_delay, pattern, second = listeners[place]
-            if count > int(PATTERN_BITS):
+            if must_compare:
                 its_header, ignored, kinds = pattern
                 is_kind = int(kinds) & (_POLLS if is_poll else _MESSAGES)
                 if not is_kind or not _fits(its_header, ignored, plain):

@@ -40,7 +40,8 @@ _BETWEEN = const(6)  # whether a start bit must come next
 _PRIORITY = const(7)
 _PRIORITIES_SEEN = const(8)
 _FOREIGN = const(9)
-_TABLES = const(10)  # the acceptance filter's
+MUST_COMPARE = const(10)  # for the link: a match only says that the header may fit
+_TABLES = const(11)  # the acceptance filter's
 
 _ALL_PATTERNS = const(0xFFFFFF)
 _LOW_BITS = const(0x5555)
@@ -64,6 +65,12 @@ class Receiver:
 
     def priority(self) -> int:
         return self.state[_PRIORITY]
+
+    def forget_matches(self) -> None:
+        """The filter's bits have other meanings now, so a telegram on its way may fit any."""
+        if self.state[_MATCHES]:
+            self.state[_MATCHES] = _ALL_PATTERNS
+            self.state[MUST_COMPARE] = 1
 
     def foreign(self) -> int:
         """How many telegrams the filter has turned away."""

@@ -85,6 +85,18 @@ def test_each_listener_gets_only_its_own(listener):
     assert got == [25, 60]
 
 
+def test_a_telegram_on_its_way_finds_its_listener_when_another_is_forgotten(listener):
+    got, link = [], listener.link
+    first, *_ = [
+        link.subscribe(bytes.fromhex(quick(n)), ANY_SIGNATURE, lambda _, n=n: got.append(n))
+        for n in (1, 2, 3)
+    ]
+    scheduler = listener.rig.cable.scheduler
+    scheduler.at(scheduler.now + 180 * listener.rig.t_ns, link.forget, [first])
+    listener.hear(message(quick(2), "F"))
+    assert got == [2]
+
+
 def test_a_password_reaches_the_listener_that_checks_it(listener):
     listener.link.listen_for_network(listener)
     assert listener.hear("0002FFFFFFF6F0BDC0", "attribute", "signature") == [(2, 0x0BDC0)]
