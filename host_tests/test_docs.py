@@ -45,7 +45,7 @@ def test_an_objects_keys_are_the_ones_described(name):
     assert first_column(common + own) == {"format", "object", *WHOLE_FILE_KEYS, *OBJECTS[name].keys}
 
 
-@pytest.mark.parametrize("name", ["../README.md", "boolean.md", "bus-files.md"])
+@pytest.mark.parametrize("name", ["../README.md", "boolean.md", "bus-files.md", "rooms.md"])
 def test_a_file_in_the_manual_is_valid(tmp_path, name):
     (tmp_path / "device.toml").write_text(re.search(r"```toml\n(.*?)```", page(name), re.S)[1])
     assert busfiles.load(tmp_path / "device.toml").entries[0].object.kind in OBJECTS
