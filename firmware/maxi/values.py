@@ -158,6 +158,11 @@ class Value(PlainValue):
         if self.watcher:
             self.watcher.start_us(1)
 
+    def corrected(self, number: float, offset: float) -> float:
+        """An offset stops at the ends of the data type, as 0 lx does. Nonsense stays nonsense."""
+        lowest, highest = self._lowest / self._scale, (self._end - 1) / self._scale
+        return min(max(number + offset, lowest), highest) if lowest <= number <= highest else number
+
     def invalidate(self) -> None:
         self.count = self._published = None
 

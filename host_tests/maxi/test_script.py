@@ -57,6 +57,19 @@ def test_an_exception_fails_the_test_and_on_a_pico_is_error_bit_30(bus, add, sen
     assert (lamp.level, errors(quick(9))) == (255, {30})
 
 
+def test_an_exit_is_an_error_like_any_other(bus, add, send, errors):
+    code = 'import sys\ndef setup(node): node.subscribe("given", lambda on: on and sys.exit())'
+    lamp = add(code, given="Q0001 BOOL")
+    bus.publish("Q0001", "BOOL", False)
+    bus.run(0.01)
+    bus.publish("Q0001", "BOOL", True)
+    with pytest.raises(RuntimeError, match="a script cannot exit"):
+        bus.run(0.01)
+    lamp._processor.wake()
+    send(message(quick(9), "F"))
+    assert (lamp.level, errors(quick(9))) == (255, {30})
+
+
 def test_a_name_that_the_device_file_lacks_is_named(add):
     with pytest.raises(ValueError, match="no value 'given'"):
         add(ECHO)

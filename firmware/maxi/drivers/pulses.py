@@ -52,19 +52,19 @@ class Driver(Sensor):
 
     def run(self) -> "Steps":
         start, rate = self.keys["start"], self.keys["rate"]
-        reported = self._pulses
         while True:
-            if reported != self._pulses:
-                reported = self._pulses
-                self._saved.put(self._key, [start, reported], is_urgent=False)
             for quantity in self.values:
                 yield 0
-                total = start * rate + reported * _STEPS
+                total = start * rate + self._pulses * _STEPS
                 yield 0
                 self.report(quantity, total, rate)
             for _ in range(self.interval_ms // _LOOK_MS):
                 yield _LOOK_MS
-                self._pulses += self._count(self.bus.ring, len(self.bus.ring), self.bus.position())
+                closings = self._count(self.bus.ring, len(self.bus.ring), self.bus.position())
+                if closings:
+                    self._pulses += closings
+                    yield 0
+                    self._saved.put(self._key, [start, self._pulses], is_urgent=False)
 
     @micropython.viper
     def _count(self, ring: object, size: int, end: int) -> int:

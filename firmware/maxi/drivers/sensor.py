@@ -103,10 +103,11 @@ class Sensor:
         raise NotImplementedError
 
     def report(self, quantity: str, number: float, divisor: int = 0) -> None:
-        if quantity in self._offsets:
-            number += self._offsets[quantity]
         if quantity in self.values:
-            self.values[quantity].set(number, divisor)
+            value = self.values[quantity]
+            if quantity in self._offsets:
+                number = value.corrected(number, self._offsets[quantity])
+            value.set(number, divisor)
         if self.has_failed:
             self.sensors.note(self, False)
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # The last four bits. A lamp's real answer has 0000 there.
 LIT = const(0b1111)
 DARK = const(0b0001)
-WANTED = const(0b1101)  # from a switch that has started
+WANTED = const(0b1101)  # from a switch that has started, or has heard an all-off
 
 _BASE = const(0)
 

@@ -207,8 +207,8 @@ class Script:
                 action()
             else:
                 action(argument)
-        except Exception as error:
-            self._fail(error)
+        except (Exception, SystemExit) as error:  # an exit would stop the whole node
+            self._fail(error)  # type: ignore[arg-type]
 
     def _fail(self, error: Exception) -> None:
         word = self._network.errors

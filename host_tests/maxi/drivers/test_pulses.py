@@ -49,6 +49,15 @@ def test_a_total_outlasts_a_power_cut_and_a_closed_contact_is_not_counted_again(
     assert total(bus, 10) == 5004
 
 
+def test_pulses_are_saved_without_waiting_for_a_long_interval(bus):
+    node = bus.add(sensors={"meter": METER | {"interval": 3600}})
+    bus.run(1)
+    node.set_sensor("meter", pulses=3)
+    bus.run(5)
+    node.power_cycle()
+    assert total(bus) == 3
+
+
 def test_a_new_start_value_begins_the_count_anew(bus):
     flash, totals = Flash(), []
     for start in (1, 1, 7):

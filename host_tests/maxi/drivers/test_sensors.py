@@ -105,6 +105,13 @@ def test_a_value_goes_out_when_it_has_moved_by_its_change_and_at_its_heartbeat(b
     assert published(bus) == {1: [19.5, 19.5]}
 
 
+def test_an_offset_does_not_fail_a_sensor_in_the_dark(bus):
+    node = add(bus, "bh1750", illuminance={"id": "Q1", "offset": -10})
+    node.set_sensor("it", illuminance=2)
+    bus.run(3)
+    assert published(bus) == {1: [0]}
+
+
 def test_the_answer_to_a_poll_returns_its_local_bit(bus, ask):
     add(bus, "bh1750")
     bus.run(1)

@@ -179,6 +179,16 @@ def test_a_switch_that_catches_up_heeds_all_off_for_a_standard_lamp(bus, add, se
     assert lamp.level == 255
 
 
+def test_one_press_switches_off_a_relay_that_has_ignored_all_off(bus, add, send):
+    switch, relay = add("wall-switch"), bus.add(**RELAY, announce=True, group_255=False)
+    switch.press()
+    send(TEMPORARY_OFF)
+    bus.run(0.3)
+    assert relay.output(0) == 1
+    switch.press()
+    assert relay.output(0) == 0
+
+
 def turned(speed, turns, detents_a_second):
     bus = Bus(speed)
     knob, lamp = bus.add(**SWITCH, encoder=True), bus.add(object="lamp", subscribe="Q0001")

@@ -31,3 +31,14 @@ def test_it_names_the_key_that_helps_and_still_passes(maxi, table, publisher, su
 def test_the_example_house_gets_no_remark(maxi):
     maxi("check", sources.EXAMPLES / "house" / "house.toml")
     assert maxi.output.err == ""
+
+
+@pytest.mark.parametrize(("data_type", "is_ignored"), [("BOOL", True), ("LAMPCTRL", False)])
+def test_a_script_that_cannot_hear_a_wall_switch_is_told_the_type(maxi, data_type, is_ignored):
+    Path("logic.py").write_text('def setup(node):\n    node.subscribe("pressed", print)\n')
+    Path("site.toml").write_text(
+        'format = 1\n[nodes.switch]\nid = "Q0001"\nobject = "lamp"\n[nodes.logic]\n'
+        f'object = "blank"\nscript = "logic.py"\nvalues = {{ pressed = "Q0001 {data_type}" }}\n'
+    )
+    maxi("check", "site.toml")
+    assert ("switch publishes LAMPCTRL; give pressed that type" in maxi.output.err) == is_ignored

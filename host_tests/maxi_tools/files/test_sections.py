@@ -60,6 +60,8 @@ CONVERTER = 'source = "sigma-delta"'
         (section("x", "lamp", "output_3 = 23"), "inside the board"),
         (section("x", "lamp", "output_3 = 30"), "pins: output_3: 30 will not do"),
         (section("x", "lamp", "output_9 = 3"), "there is no 'output_9'"),
+        (section("x", "boolean", "output_0 = 7", "invert_outputs = [7]"), "pins has no output_7"),
+        (section("x", "boolean", "input_0 = 3", "pull_up = [3]"), "not the GPIO"),
         (section("x", "modem", "input_0 = 0"), "its UART needs output_0 in pins"),
         (
             section("x", "adda", "input_0 = 3, output_4 = 4, output_5 = 6", CONVERTER),
@@ -115,6 +117,24 @@ def test_a_bus_file_names_each_object_and_can_change_one_key_of_it(tmp_path):
     ]
     assert [each.node for each in described.nodes] == ["den"]
     assert described.entries[1].object.options["outputs"][0] == 9
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        'object = "blind"\nid = "Q0001"\ntravel_time = 20',
+        'object = "lamp"\ncolours = "rgbw"\ninvert_outputs = [8]\npull_up = [7]',
+        'object = "modem"',
+        'object = "spi"',
+        'object = "keypad"',
+        f'object = "adda"\n{CONVERTER}',
+    ],
+)
+def test_a_bus_file_takes_any_kind_of_section_without_its_pins_as_in_a_backup(tmp_path, keys):
+    (tmp_path / "bus.toml").write_text(
+        f'format = 1\n[nodes.den.objects.one]\n{keys}\n[nodes.den.objects.two]\nobject = "lamp"\n'
+    )
+    assert [e.name for e in busfiles.load(tmp_path / "bus.toml").entries] == ["den.one", "den.two"]
 
 
 def test_a_shortage_of_heap_is_named_for_the_board_that_has_it(maxi, tmp_path):

@@ -20,8 +20,10 @@ FORMAT = 1
 MOST_NODES = 1000
 MOST_CHARACTERS = 2_000_000
 
-# Enough for any kind of object to pass the check of its pins.
-_STAND_IN_PINS = {"input_0": 0, "output_0": 1, "output_4": 2, "output_5": 3}
+# Every pin is connected, on GPIOs that the default board leaves to objects.
+_STAND_IN_PINS = {f"input_{n}": gpio for n, gpio in enumerate((0, 2, 3, 4, 5, 6, 7, 22))} | {
+    f"output_{n}": gpio for n, gpio in enumerate((1, 8, 9, 10, 11, 12, 13, 14, 15))
+}
 
 ENTITIES = (
     *("light", "button", "sensor", "keys", "lock", "blind"),

@@ -20,6 +20,8 @@ def remarks(described: BusFile) -> Iterator[str]:
         if _published(entry) != UNDEF and entry.object.kind != "blind":
             publishers[entry.attributes.identifier(fields.PUBLISHER_ID)].append(entry)
         by_scripts |= {each[0] for each in entry.device.options.get("values", {}).values()}
+    for node in described.nodes:
+        yield from _script_remarks(node, publishers)
     for entry in described.entries:
         followed = entry.attributes.identifier(fields.SUBSCRIBER_ID)
         if not followed or followed.hex() in by_scripts or _subscribed(entry) == UNDEF:
@@ -32,6 +34,20 @@ def remarks(described: BusFile) -> Iterator[str]:
                 f"{entry.name} will ignore {identifiers.spell(followed)}: it takes "
                 f"{_type_name(entry, fields.SUBSCRIBER_TYPE, 1)}, and {publisher.name} publishes "
                 f"{given}; {_advice(entry, publisher)}"
+            )
+
+
+def _script_remarks(node: Entry, publishers: dict[bytes | None, list[Entry]]) -> Iterator[str]:
+    """A script may have several names for an identifier, of which one is enough."""
+    taken = [each for each in node.device.script_values if not each.is_published]
+    for value in taken:
+        accepted = {each.signature >> 8 for each in taken if each.identifier == value.identifier}
+        others = publishers[value.identifier]
+        if others and not any(_published(each) in accepted for each in others):
+            given = _type_name(others[0], fields.PUBLISHER_TYPE, _is_unsigned(others[0]))
+            yield (
+                f"the script of {node.node} will ignore {identifiers.spell(value.identifier)}: "
+                f"{others[0].name} publishes {given}; give {value.name} that type under [values]"
             )
 
 

@@ -130,6 +130,8 @@ class Bus:
         self, identifier: str, data_type: str, value: object, bits: int | None = None
     ) -> None:
         """Like `send`, for an implicit or group message with a value of a data type."""
+        if data_type.upper() == "BOOL":  # as under a script's [values]: the first of four pins
+            data_type, value = "TIME", 0b1000 if value else 0
         self.send(compose(identifier, data_type, value, bits))
 
     @at_its_line

@@ -14,6 +14,7 @@ from maxi.wire.telegram import VALUE_DATA
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from maxi.clock import Timer
     from maxi.link.message import Message
     from maxi.objects.announcer import Announcer
     from maxi.objects.context import Context
@@ -58,6 +59,7 @@ class Lamp(IoObject):
         self._knob: Knob | None = None
         self._last: LastLight | None = None
         self._announcer: Announcer | None = None
+        self._questions: list[Timer] = []  # each asks the loads of one identifier for reports
         self._switches_source = IMPLICIT  # of the messages of those that it reports to
         # Such a switch has no light of its own: its register stands for its lamps'.
         self._catches_up = settings.options.get("catch_up") and not context.announces()
@@ -162,13 +164,19 @@ class Lamp(IoObject):
 
         if context.settings.identifier(attribute) and context.pins.connected_inputs:
             channel = reports.Reports(context, attribute, on_report)
-            if self._catches_up and context.is_power_up:
-                context.timer(lambda: channel.send(reports.WANTED, b"")).start_ms(_ASK_AFTER_MS)
+            if self._catches_up:
+                question = context.timer(lambda: channel.send(reports.WANTED, b""))
+                self._questions.append(question)
+                if context.is_power_up:
+                    question.start_ms(_ASK_AFTER_MS)
 
     def _follow_all_off(self, message: "Message") -> None:
-        """For lamps that send no reports."""
+        """Lamps that send no reports are taken to obey it. A load that ignores it can say so."""
         if message.nibble == lampctrl.TEMPORARY_OFF or message.nibble == lampctrl.BACK:
             self._main_status.cover = self._second_status.cover = self._register.cover
+        if message.nibble == lampctrl.TEMPORARY_OFF:
+            for question in self._questions:
+                question.start_ms(_ASK_AFTER_MS)
 
     def _power_on(self, context: "Context") -> None:
         choice = context.settings.options.get("power_on")

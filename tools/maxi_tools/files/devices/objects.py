@@ -55,6 +55,7 @@ def build_object(
     if node:
         _keep_to_one_object(settings, whole_words)
         settings = wiring.UNCONNECTED | settings
+    wiring.check_connected(settings)
 
     values = dict.fromkeys(STORED, words.ALL_ONES)
     for target, value in settings.items():

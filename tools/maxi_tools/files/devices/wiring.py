@@ -9,6 +9,9 @@ from maxi_tools.files.devices.values import Key, Settings, integer, word
 COUNTS = {"input": 8, "output": 9}
 UNCONNECTED: Settings = {f"{side}s": [None] * count for side, count in COUNTS.items()}
 
+_SIDES = dict.fromkeys(("pull_up", "no_pull", "invert_inputs"), "input") | {
+    "invert_outputs": "output"
+}
 _PWM_HZ = (10, 100_000)  # the slices cannot divide much further, and 100 kHz still has 10 bits
 
 
@@ -18,6 +21,18 @@ def gpio(value: object) -> int:
         return integer(re.sub("^gp(io)?", "", word(value)), GPIOS[0], GPIOS[-1])
     except MaxiError:
         raise MaxiError(f"{value!r} will not do; use a GPIO number from 0 to {GPIOS[-1]}") from None
+
+
+def check_connected(settings: Settings) -> None:
+    """A GPIO's number in place of the pin's would leave an active-low relay switched on."""
+    for key, side in _SIDES.items():
+        gpios = settings.get(f"{side}s")  # without `pins`, the board file gives them all
+        for number in settings.get(key, ()):
+            if gpios and gpios[number] is None:
+                raise MaxiError(
+                    f"{key} has {number}, but pins has no {side}_{number}; "
+                    f"use the number after {side}_, not the GPIO"
+                )
 
 
 def _pins(value: object) -> Settings:

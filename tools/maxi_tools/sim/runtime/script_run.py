@@ -52,6 +52,8 @@ class ScriptRun:
         self._core.is_powered = False
 
 
-def _raise(error: Exception) -> None:
+def _raise(error: Exception | SystemExit) -> None:
+    if isinstance(error, SystemExit):  # it must not end the test run
+        error = RuntimeError("a script cannot exit; use return").with_traceback(error.__traceback__)
     script_errors.mark(error)
     raise error
