@@ -1,6 +1,7 @@
 """A lamp of four colours: its start, its fades and its commands."""
 
 from collections.abc import Iterator
+from statistics import median
 
 from maxi_bench.figure import Figure
 from maxi_bench.pico import BOARD, Pico, message
@@ -43,7 +44,8 @@ def figures() -> Iterator[Figure]:
 
     pico = Pico(object="lamp", id="Q0001", smoothing="5.4 ms", speed="250k")
     plain = [message("Q0001", "LAMPCTRL", each) for each in ("on", "down", "off", "level 146")] * 25
-    each = pico.backlog_cycles(plain) / len(plain)
+    # A timer's turn can end one count early.
+    each = median(pico.backlog_cycles(plain) for _ in range(3)) / len(plain)
     yield Figure(
         "Commands that a dimmer can take, while it fades",
         BOARD.clock_hz / each,
