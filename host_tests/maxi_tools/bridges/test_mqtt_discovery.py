@@ -49,7 +49,13 @@ def test_each_node_of_the_example_gets_the_entities_of_its_job():
         "door-lock": ["lock", "event"],
         "thermometer": ["sensor"],
         "window-contact": ["binary_sensor"],
-        "heater": ["switch", "sensor"],
+        "heater": ["switch", "binary_sensor"],
+        "kitchen": ["sensor", "sensor"],
+        "kitchen-OBJECT-switch": ["event", "event"],
+        "kitchen-OBJECT-ceiling": ["light"],
+        "kitchen-OBJECT-worktop": ["light"],
+        "kitchen-OBJECT-fan": ["switch"],
+        "kitchen-OBJECT-socket": ["switch"],
     }
 
 

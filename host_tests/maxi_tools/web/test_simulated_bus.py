@@ -54,7 +54,13 @@ def test_switches_are_told_from_lamps_by_their_use():
 
     cards = asyncio.run(scenario())
     names = lambda section: [each["name"] for each in cards if each["section"] == section]  # noqa: E731
-    assert names("switches") == ["hall-switch", "lounge-knob", "stair-switch", "all-off"]
+    assert names("switches") == [
+        "hall-switch",
+        "lounge-knob",
+        "stair-switch",
+        "all-off",
+        "kitchen.switch",
+    ]
     assert names("lamps") == ["hall-lamp", "table-lamp", "lounge-lamp", "stair-lamp"]
 
 

@@ -52,6 +52,8 @@ def estimate_kb(device: Device, script_bytes: int) -> float:
 
 def check(device: Device, board: Board, script_bytes: int) -> None:
     """One object and a script are let through: such a file has always been, and may well run."""
+    if device.has_sections and "outputs" not in device.objects[0].options:
+        return  # as in a backup, which does not tell what is wired
     needed_kb = estimate_kb(device, script_bytes) + _SPARE_KB
     if needed_kb > board.heap_kb and (device.has_sections or device.sensors):
         raise MaxiError(
