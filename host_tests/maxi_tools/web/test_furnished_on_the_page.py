@@ -43,6 +43,10 @@ def near(number):
 
 
 async def move_the_blind(page):
+    async with asyncio.timeout(60):
+        while not page.cards().get("room.blind", {}).get("parts"):  # its settings are being read
+            await page.backend.refresh()
+            await asyncio.sleep(0.05)
     await page.ask("blind", "room.blind", to="up")
     await page.shows("room.blind", motion="opening")
     await page.shows("room.blind", motion=None, position=1)

@@ -61,7 +61,14 @@ def test_switches_are_told_from_lamps_by_their_use():
         "all-off",
         "kitchen.switch",
     ]
-    assert names("lamps") == ["hall-lamp", "table-lamp", "lounge-lamp", "stair-lamp"]
+    assert names("lamps") == [
+        "hall-lamp",
+        "table-lamp",
+        "lounge-lamp",
+        "stair-lamp",
+        "kitchen.ceiling",
+        "kitchen.worktop",
+    ]
 
 
 @pytest.mark.parametrize(
