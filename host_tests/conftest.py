@@ -1,3 +1,4 @@
+import json
 import sys
 
 import pytest
@@ -65,3 +66,12 @@ def maxi(monkeypatch, capsys, tmp_path):
         return output.err if status else output.out
 
     return maxi
+
+
+@pytest.fixture
+def rows(maxi):
+    def rows(*arguments, status=0):
+        maxi(*arguments, "--json", status=status)
+        return [json.loads(line) for line in maxi.output.out.splitlines()]
+
+    return rows

@@ -1,4 +1,3 @@
-import json
 import os
 import tomllib
 
@@ -13,15 +12,6 @@ from maxi_tools.sim import Bus
 def _without_the_users_settings(monkeypatch):
     for name in [each for each in os.environ if each.startswith("MAXI_")]:
         monkeypatch.delenv(name)
-
-
-@pytest.fixture
-def rows(maxi):
-    def rows(*arguments, status=0):
-        maxi(*arguments, "--json", status=status)
-        return [json.loads(line) for line in maxi.output.out.splitlines()]
-
-    return rows
 
 
 @pytest.fixture

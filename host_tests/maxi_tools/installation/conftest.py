@@ -1,5 +1,3 @@
-import json
-
 import pytest
 
 from maxi_tools import connections
@@ -15,12 +13,3 @@ def bus(monkeypatch):
     bus.run(0.01)
     monkeypatch.setattr(connections, "_open", lambda *_: Adapter(SimulatedStream(bus)))
     return bus
-
-
-@pytest.fixture
-def rows(maxi):
-    def rows(*arguments, status=0):
-        maxi(*arguments, "--json", status=status)
-        return [json.loads(line) for line in maxi.output.out.splitlines()]
-
-    return rows

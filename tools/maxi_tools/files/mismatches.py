@@ -15,16 +15,15 @@ _KEY_VALUES = {TIME: "time", PATTERN: "pattern", LAMPCTRL: "lampctrl"}
 
 def remarks(described: BusFile) -> Iterator[str]:
     publishers: dict[bytes | None, list[Entry]] = defaultdict(list)
-    by_scripts = set()
     for entry in described.entries:
         if _published(entry) != UNDEF and entry.object.kind != "blind":
             publishers[entry.attributes.identifier(fields.PUBLISHER_ID)].append(entry)
-        by_scripts |= {each[0] for each in entry.device.options.get("values", {}).values()}
+    by_scripts = {each.identifier for node in described.nodes for each in node.device.script_values}
     for node in described.nodes:
         yield from _script_remarks(node, publishers)
     for entry in described.entries:
         followed = entry.attributes.identifier(fields.SUBSCRIBER_ID)
-        if not followed or followed.hex() in by_scripts or _subscribed(entry) == UNDEF:
+        if not followed or followed in by_scripts or _subscribed(entry) == UNDEF:
             continue
         others = [each for each in publishers[followed] if each is not entry]
         if others and not any(_obeys(entry, each) for each in others):

@@ -173,7 +173,9 @@ def _pwm_uses(needs: list[Need], board: Board) -> Iterator[tuple[str, int, int]]
     wired = [(each, _gpios(each, board)) for each in needs]
     outputs = [gpio for _, gpios in wired for key, gpio in gpios.items() if "output_" in key]
     first = min(outputs, default=0)
-    end = min([first + _MODULATOR_GPIOS, *[board.line["strobe"]] * (board.line["strobe"] > first)])
+    end = first + _MODULATOR_GPIOS
+    if first < board.line["strobe"] < end:
+        end = board.line["strobe"]
     for need, gpios in wired:
         dimmed = {key: gpios[key] for key in need.dimmed if key in gpios}
         if need.pwm_hz or any(gpio >= end for gpio in dimmed.values()):
